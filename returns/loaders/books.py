@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -44,6 +44,8 @@ class Book:
     """The same inputs as files, for a run that keeps a copy."""
     passed_over: list[Path] = field(default_factory=list)
     """A folder's workbooks and .txt files, which are not read as sheets."""
+    paths: list[Path] = field(default_factory=list)
+    """The files that were read, which a run must never replace."""
 
     def forget_cells(self) -> None:
         """Once they are parsed, a large sheet's cells only take up memory."""
@@ -52,6 +54,27 @@ class Book:
 
     def record(self, name: str, content: bytes) -> None:
         self.hashes[name], self.contents[name] = hashlib.sha256(content).hexdigest(), content
+
+    def beside(self, typed: str) -> Path:
+        """A further file that the input names, which is recorded. It is sought by the input, then from here."""
+        name = kept_name(typed)
+        places = (self.folder / name, self.folder / typed.replace("\\", "/"), Path(typed))
+        path = next((place for place in places if place.is_file()), places[1])
+        self.record(name, self.read(path))
+        return path
+
+    def read(self, path: Path) -> bytes:
+        content = read_file(path)
+        self.paths.append(path)
+        return content
+
+
+def kept_name(typed: str) -> str:
+    """Where a run keeps a further file: under its relative path or, if that leads outside, in a folder of its own."""
+    path = PureWindowsPath(typed)  # This kind of path takes either slash.
+    if path.anchor or ".." in path.parts:
+        return f"elsewhere/{hashlib.sha256(typed.encode()).hexdigest()[:8]}/{path.name}"
+    return path.as_posix()
 
 
 def open_book(source: Source, encoding: str | None = None) -> Book:
@@ -64,8 +87,8 @@ def open_book(source: Source, encoding: str | None = None) -> Book:
     path = Path(source)
     if path.is_dir():
         return _folder(path, encoding)
-    content = read_file(path)
     book = Book(path.name, {}, path.parent)
+    content = book.read(path)
     book.record(path.name, content)
     if content.startswith((ZIP_MARK, OLE_MARK)):
         workbook = Workbook(content, path.name)
@@ -97,7 +120,7 @@ def _folder(folder: Path, encoding: str | None) -> Book:
     book = Book(folder.resolve().name, {}, folder)
 
     def grid(path: Path) -> Grid:
-        content = read_file(path)
+        content = book.read(path)
         book.record(path.name, content)
         return _file_grid(content, f"{book.name}/{path.name}", encoding)
 

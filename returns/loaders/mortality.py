@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -123,16 +122,10 @@ class MortalityTables:
 
     def _read_file(self, name: str) -> None:
         reader = self._reader
-        path = (
-            Path(name)
-            if Path(name).exists() and not (reader.book.folder / name).exists()
-            else reader.book.folder / name
-        )
         try:
-            content = read_file(path)
-            reader.book.record(path.name, content)
+            path = reader.book.beside(name)
             if path.suffix.casefold() in (".xml", ".xtbml"):
-                table = xtbml.mortality_table(xtbml.parse(content), name, f"file {path.name}")
+                table = xtbml.mortality_table(xtbml.parse(read_file(path)), name, f"file {path.name}")
                 self._own[spelling(name)] = table, table
                 return
             sheets = open_book(path, reader.options.encoding).sheets
