@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed
 
-.PHONY: demo test lint wheel-test bench generated clean
+.PHONY: demo test sweep lint wheel-test bench generated clean
 
 demo: $(INSTALLED)
 	$(BIN)/returns demo --out out/demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m 'not sweep'
+
+sweep: $(INSTALLED)
+	$(BIN)/pytest -q -n auto -m sweep
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -18,12 +21,15 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 # The built wheel, in an environment of its own and away from the checkout, must run the demonstration.
+# Each dependency is at the lowest version allowed; the tests have the latest.
 wheel-test: $(INSTALLED)
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	$(BIN)/python -m build --outdir "$$away" . > /dev/null; \
 	$(PYTHON) -m venv "$$away/env"; \
-	"$$away/env/bin/python" -m pip install -q -c constraints.txt "$$away"/*.whl; \
-	cd "$$away" && env/bin/returns demo && test -s out/demo/prepare/report.html
+	$(BIN)/python scripts/floors.py > "$$away/floors.txt"; \
+	"$$away/env/bin/python" -m pip install -q -c "$$away/floors.txt" "$$away"/*.whl; \
+	cd "$$away" && env/bin/returns --help > /dev/null && env/bin/returns policy --help > /dev/null && \
+	env/bin/returns demo && test -s out/demo/prepare/report.html
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/peers.py

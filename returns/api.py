@@ -1,13 +1,17 @@
 """One function a command. Each takes a path or DataFrames, and writes files only if given `out`."""
 
 import datetime as dt
+import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import wraps
 from pathlib import Path
-from typing import TypeAlias
+from typing import ParamSpec, TypeAlias, TypedDict, TypeVar, Unpack
 
 import pandas as pd
 
+from returns import currency
 from returns.checks import Check
 from returns.errors import InputError
 from returns.jobs import demo as demonstration
@@ -36,6 +40,8 @@ from returns.workers import cluster
 
 Folder: TypeAlias = str | os.PathLike[str]
 Formats: TypeAlias = str | Iterable[str]
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 
 class Result(Mapping[str, pd.DataFrame]):
@@ -62,29 +68,83 @@ class Result(Mapping[str, pd.DataFrame]):
         return f"<Result of {self._report.command}: tables {', '.join(self)}. {self._report.verdict}>"
 
 
-def _run(build: Callable[[], Report], out: Folder | None, formats: Formats, scheduler: str | None = None) -> Result:
+class Reading(TypedDict, total=False):
+    """The keywords of every function that reads files."""
+
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+    currency: str | None
+    mapping: Source | None
+
+
+def _reads_files(without: str = "") -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
+    """Spell out `**reading` in the function's signature, so that help() lists its keywords and no other is taken."""
+
+    def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        declared = inspect.signature(function)
+        keywords = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for name, kind in Reading.__annotations__.items()
+            if name != without
+        ]
+        signature = declared.replace(parameters=[*list(declared.parameters.values())[:-1], *keywords])
+
+        @wraps(function)
+        def call(*arguments: Arguments.args, **given: Arguments.kwargs) -> Returned:
+            signature.bind(*arguments, **given)
+            return function(*arguments, **given)
+
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        return call
+
+    return decorate
+
+
+def _run(build: Callable[[], Report], out: Folder | None, formats: Formats, read: Iterable[Path] = ()) -> Result:
     chosen = chosen_formats(formats)
-    with cluster(scheduler):
+    with currency.shown_in():
         report = build()
-    return Result(report) if out is None else Result(*write_run(report, Path(out), chosen))
+    return Result(report) if out is None else Result(*write_run(report, Path(out), chosen, read))
 
 
+def _run_on(
+    source: Source,
+    reading: Reading,
+    job: Callable[[Reader], Report],
+    out: Folder | None,
+    formats: Formats,
+    scheduler: str | None = None,
+    listing: bool = True,
+) -> Result:
+    options, read = ReadOptions(**reading), list[Path]()
+
+    def build() -> Report:
+        with cluster(scheduler):
+            report = job(reader := Reader(source, options))
+        read.extend(reader.book.paths)
+        listings = [name for name in report.listings if listing or name not in report.policy_listings]
+        return replace(report, listings=listings, input_file=reader.book.name if reader.book.is_one_file else "")
+
+    return _run(build, out, formats, read)
+
+
+@_reads_files()
 def prepare(
     office: Source,
     *,
     bands: bool = False,
     out: Folder | None = None,
     formats: Formats = FORMATS,
+    listing: bool = True,
     scheduler: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """The annual return: tables `forms`, `schedule4`, `schedule5`, `reinsurance` and `policies`, among others."""
-    options = ReadOptions(date_order, decimal, encoding)
-    return _run(lambda: return_report(Reader(office, options), bands), out, formats, scheduler)
+    return _run_on(office, reading, lambda reader: return_report(reader, bands), out, formats, scheduler, listing)
 
 
+@_reads_files()
 def value(
     policies: Source,
     *,
@@ -93,16 +153,16 @@ def value(
     date: dt.date | str | None = None,
     out: Folder | None = None,
     formats: Formats = FORMATS,
+    listing: bool = True,
     scheduler: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """Each policy's value, from an office or a bare list: tables `policies` and `classes`."""
-    options, overrides = ReadOptions(date_order, decimal, encoding), Overrides(interest, mortality, date)
-    return _run(lambda: value_report(Reader(policies, options), overrides), out, formats, scheduler)
+    overrides = Overrides(interest, mortality, date)
+    return _run_on(policies, reading, lambda reader: value_report(reader, overrides), out, formats, scheduler, listing)
 
 
+@_reads_files()
 def project(
     office: Source,
     *,
@@ -110,16 +170,23 @@ def project(
     date: dt.date | str | None = None,
     out: Folder | None = None,
     formats: Formats = FORMATS,
+    listing: bool = True,
     scheduler: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """Tables `cash_flows`, `present_values` and `policies`; `profit_tests` of new business; `steps` of one policy."""
-    options = ReadOptions(date_order, decimal, encoding)
-    return _run(lambda: project_report(Reader(office, options), Overrides(date=date), policy), out, formats, scheduler)
+    return _run_on(
+        office,
+        reading,
+        lambda reader: project_report(reader, Overrides(date=date), policy),
+        out,
+        formats,
+        scheduler,
+        listing,
+    )
 
 
+@_reads_files()
 def profit(
     office: Source,
     *,
@@ -128,15 +195,13 @@ def profit(
     out: Folder | None = None,
     formats: Formats = FORMATS,
     scheduler: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """The four profit methods: table `profile` and, for the actual year, `profits`, `movement` and `forms`."""
-    options = ReadOptions(date_order, decimal, encoding)
-    return _run(lambda: profit_report(Reader(office, options), method, policy), out, formats, scheduler)
+    return _run_on(office, reading, lambda reader: profit_report(reader, method, policy), out, formats, scheduler)
 
 
+@_reads_files()
 def estate(
     office: Source,
     *,
@@ -147,27 +212,25 @@ def estate(
     scenario_file: Source | None = None,
     out: Folder | None = None,
     formats: Formats = FORMATS,
+    listing: bool = True,
     scheduler: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """The Estate: tables `position`, `subsidy`, `model_office` and `solvency`, among others."""
-    options = ReadOptions(date_order, decimal, encoding)
     plans = EstateOptions(growth, model_points, scenarios, seed, scenario_file)
-    return _run(lambda: estate_report(Reader(office, options), plans), out, formats, scheduler)
+    return _run_on(office, reading, lambda reader: estate_report(reader, plans), out, formats, scheduler, listing)
 
 
+@_reads_files(without="date_order")
 def mix(
     mutual: Source,
     *,
     out: Folder | None = None,
     formats: Formats = FORMATS,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """A mutual's mix of business: tables `office`, `margins`, `offsets`, `responses`, `implied_bonus` and `ratios`."""
-    return _run(lambda: mix_report(Reader(mutual, ReadOptions(None, decimal, encoding))), out, formats)
+    return _run_on(mutual, reading, mix_report, out, formats)
 
 
 def explain(run: Folder, cell: str | None = None, *, policy: str | None = None) -> dict[str, pd.DataFrame]:
@@ -184,6 +247,7 @@ def diff(before: Folder, after: Folder) -> pd.DataFrame:
     return compare_runs(read_run(Path(before)), read_run(Path(after)), OFFICE_SHEETS)
 
 
+@_reads_files()
 def revalue(
     published: Source,
     *,
@@ -193,13 +257,11 @@ def revalue(
     bonus_rate: float | str | None = None,
     out: Folder | None = None,
     formats: Formats = FORMATS,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> Result:
     """An office's value from its published returns: tables `rollforward`, `totals`, `workings` and `back_tests`."""
-    options, basis = ReadOptions(date_order, decimal, encoding), BasisOptions(interest, mortality, expenses, bonus_rate)
-    return _run(lambda: revaluation_report(Reader(published, options), basis), out, formats)
+    basis = BasisOptions(interest, mortality, expenses, bonus_rate)
+    return _run_on(published, reading, lambda reader: revaluation_report(reader, basis), out, formats)
 
 
 def policy(*, out: Folder | None = None, formats: Formats = FORMATS, **settings: object) -> Result:
@@ -212,18 +274,17 @@ def verify(*, out: Folder | None = None, formats: Formats = FORMATS) -> Result:
     return _run(verify_report, out, formats)
 
 
+@_reads_files()
 def check(
     source: Source,
     *,
     interest: float | str | None = None,
     mortality: str | int | None = None,
     date: dt.date | str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    **reading: Unpack[Reading],
 ) -> pd.DataFrame:
     """Every problem in the input, one a row: `severity` (error or warning), `file`, `sheet`, `cell`, `message`."""
-    return findings(source, Overrides(interest, mortality, date), ReadOptions(date_order, decimal, encoding))
+    return findings(source, Overrides(interest, mortality, date), ReadOptions(**reading))
 
 
 def init(name: str | None = None, path: Folder | None = None) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """A comparison of two figures that were reached by separate routes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+
+from returns import currency
 
 
 @dataclass(frozen=True)
 class Check:
-    """`first` must equal `second` or, if `at_most`, not exceed it. `unit` is "£", "%" or blank for a plain number."""
+    """`first` must equal `second` or, if `at_most`, not exceed it. `unit` is the currency, "%" or blank."""
 
     name: str
     description: str
@@ -16,7 +18,11 @@ class Check:
     second: float
     tolerance: float = 0.0
     at_most: bool = False
-    unit: str = "£"
+    unit: str = field(default_factory=currency.symbol)
+
+    @property
+    def is_of_money(self) -> bool:
+        return self.unit not in ("", "%")
 
     @property
     def passed(self) -> bool:

@@ -5,7 +5,9 @@ Set NUMBA_DISABLE_JIT=1 to run everything as plain Python.
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
+from traceback import walk_tb
 from typing import Any, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -34,7 +36,15 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
         if dispatcher is None:
             with _lock:
                 dispatcher = dispatcher or _dispatcher(function)
-        return dispatcher(*arguments, **keywords)
+        try:
+            return dispatcher(*arguments, **keywords)
+        except Exception as error:
+            if not _arose_in_the_cache(error):
+                raise
+        with _lock:
+            uncached: Callable[Arguments, Returned] = _without_cache(function)
+            dispatcher = uncached
+        return uncached(*arguments, **keywords)
 
     return call
 
@@ -47,9 +57,23 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
         numba.extending.register_jitable(_unregistered.pop())
     try:
         return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:
+    except (RuntimeError, OSError):
         # Neither the package nor the user's cache folder can be written to.
         return numba.njit(nogil=True)(function)
+
+
+def _arose_in_the_cache(error: Exception) -> bool:
+    """A full disk or a damaged file may raise anything, but always before the function has begun to run."""
+    return any(frame.f_globals.get("__name__") == "numba.core.caching" for frame, _ in walk_tb(error.__traceback__))
+
+
+def _without_cache(function: Callable[..., Any]) -> Any:
+    import numba
+
+    # This empties the cache's index, so that a damaged cache is written afresh by the next run.
+    with suppress(Exception):
+        numba.njit(cache=True, nogil=True)(function).recompile()
+    return numba.njit(nogil=True)(function)
 
 
 @cache

@@ -2,7 +2,6 @@
 
 import errno
 import io
-import os
 import subprocess
 import sys
 import zipfile
@@ -209,10 +208,9 @@ def kill_a_run(folder, after):
 def test_a_run_killed_while_writing(tmp_path, earlier):
     kill_a_run(tmp_path, after="write_bytes")
     assert contents(tmp_path) == earlier
-    (abandoned,) = tmp_path.glob(".*")
-    os.utime(abandoned, (0, 0))
+    assert list(tmp_path.glob(".unfinished-*"))
     value_into(tmp_path, "4%")
-    assert not abandoned.exists()
+    assert not list(tmp_path.glob(".*"))
 
 
 def test_a_run_killed_while_replacing_the_last(tmp_path, earlier):

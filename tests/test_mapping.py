@@ -75,7 +75,9 @@ def test_product_codes_and_a_setting_across_an_office(tmp_path):
         (",clas,X,Y", 'B14: no column "clas". Did you mean "class"?'),
         (",type,W1,hole life", 'D14: the type is "hole life". Did you mean "whole life"?'),
         ("policies,type,e01,term", 'C14: "e01" is also in row 8'),
-        ("policies,term,99,20", 'B14: "term" holds figures or dates, not codes'),
+        ("policies,term,99,long", 'D14: the term is "long", which is not a number'),
+        (",interest,,4%", 'A14: policies have no "interest". Name the sheet that has'),
+        (",,extrct,policies", 'C14: there is no sheet or file "extrct"'),
     ],
 )
 def test_a_row_that_cannot_be_right(row, message):

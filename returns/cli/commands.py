@@ -2,7 +2,9 @@
 
 import io
 import sys
+import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,18 +15,28 @@ from returns import api
 from returns.cli.options import (
     ALL_FORMATS,
     Date,
-    DateOrder,
-    Decimal,
-    Encoding,
     Format,
     Interest,
+    Listing,
     Mortality,
     Out,
     PolicyId,
     Scheduler,
+    reads_files,
     with_columns,
 )
-from returns.cli.terminal import BAD_INPUT, finish, print_changes, print_frame, print_table, print_tree, running, say
+from returns.cli.terminal import (
+    BAD_INPUT,
+    CHECK_FAILED,
+    FAULT,
+    finish,
+    print_changes,
+    print_frame,
+    print_table,
+    print_tree,
+    running,
+    say,
+)
 from returns.compiled import on_compiling
 from returns.errors import Problem
 from returns.loaders.single_policy import BASIS, CONTRACT, SHOWN
@@ -50,33 +62,35 @@ def _returns(
 ) -> None:
     """Life assurance valuations and returns from ordinary spreadsheets.
 
-    Exit codes: 0 done; 1 done, but a check failed; 2 bad input, and nothing written.
+    Exit codes: 0 done; 1 done, but a check failed; 2 bad input, and nothing written; 3 any other fault.
     """
 
 
 def _compute(job: Callable[..., api.Result], source: Path, arguments: dict[str, Any]) -> None:
     """`arguments` are the command's own, which have the names of the function's keywords."""
+    keywords = {name: value for name, value in arguments.items() if value is not source and name != "reading"}
     with running():
-        result = job(source, **{name: value for name, value in arguments.items() if value is not source})
+        result = job(source, **keywords, **arguments["reading"])
     finish(result)
 
 
 @app.command()
+@reads_files()
 def prepare(
     office: Input,
     bands: Annotated[bool, typer.Option("--bands", help="Group Schedule 5 in five-year bands.")] = False,
     out: Out = Path("out/prepare"),
     formats: Format = ALL_FORMATS,
+    listing: Listing = True,
     scheduler: Scheduler = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Value an office and write its annual return, cross-checked."""
     _compute(api.prepare, office, locals())
 
 
 @app.command()
+@reads_files()
 def value(
     policies: Input,
     interest: Interest = None,
@@ -84,32 +98,32 @@ def value(
     date: Date = None,
     out: Out = Path("out/value"),
     formats: Format = ALL_FORMATS,
+    listing: Listing = True,
     scheduler: Scheduler = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Value each policy of an office, or of a bare list with --interest and --mortality."""
     _compute(api.value, policies, locals())
 
 
 @app.command()
+@reads_files()
 def project(
     office: Input,
     policy: PolicyId = None,
     date: Date = None,
     out: Out = Path("out/project"),
     formats: Format = ALL_FORMATS,
+    listing: Listing = True,
     scheduler: Scheduler = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Project cash flows, find their present values, and test the profits of new business."""
     _compute(api.project, office, locals())
 
 
 @app.command()
+@reads_files()
 def profit(
     office: Input,
     method: Annotated[
@@ -119,15 +133,14 @@ def profit(
     out: Out = Path("out/profit"),
     formats: Format = ALL_FORMATS,
     scheduler: Scheduler = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Report profit on four methods, reconcile them, and draw up the accounts."""
     _compute(api.profit, office, locals())
 
 
 @app.command()
+@reads_files()
 def estate(
     office: Input,
     growth: Annotated[str | None, typer.Option(metavar="RATE", help="Yearly growth in new policies.")] = None,
@@ -139,22 +152,21 @@ def estate(
     scenario_file: Annotated[Path | None, typer.Option(metavar="FILE", help="Scenarios of your own.")] = None,
     out: Out = Path("out/estate"),
     formats: Format = ALL_FORMATS,
+    listing: Listing = True,
     scheduler: Scheduler = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Find the bonus reserve and the Estate, and test whether bonuses and growth can be sustained."""
     _compute(api.estate, office, locals())
 
 
 @app.command()
+@reads_files(without="date_order")
 def mix(
     mutual: Input,
     out: Out = Path("out/mix"),
     formats: Format = ALL_FORMATS,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Show how a mutual's volumes and overheads move the return on its with-profits policies."""
     _compute(api.mix, mutual, locals())
@@ -187,6 +199,7 @@ def diff(before: Run, after: Run) -> None:
 
 
 @app.command()
+@reads_files()
 def revalue(
     published: Input,
     interest: Interest = None,
@@ -195,9 +208,7 @@ def revalue(
     bonus_rate: Annotated[str | None, typer.Option(metavar="RATE", help="Future compound bonus a year.")] = None,
     out: Out = Path("out/revalue"),
     formats: Format = ALL_FORMATS,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Value an office on your own basis from its published Schedules 4 and 5, for every year."""
     _compute(api.revalue, published, locals())
@@ -230,17 +241,15 @@ def init(
 
 
 @app.command()
+@reads_files()
 def check(
     source: Input,
     interest: Interest = None,
     mortality: Mortality = None,
     date: Date = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """List every problem in an input, and compute nothing."""
-    reading: dict[str, Any] = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
     with running():
         found = api.check(source, interest=interest, mortality=mortality, date=date, **reading)
     for severity, file, sheet, cell, message in found.itertuples(index=False):
@@ -288,4 +297,18 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    app(prog_name="returns")
+    try:
+        app(prog_name="returns")
+    except SystemExit as stop:
+        # The libraries exit with 1 for a closed pipe too.
+        if stop.code == CHECK_FAILED and not isinstance(stop.__context__, typer.Exit):
+            raise SystemExit(FAULT) from None
+        raise
+    except Exception as error:
+        with suppress(OSError):
+            if isinstance(error, MemoryError | OSError):
+                print(f"The run stopped: {str(error) or 'the memory ran out'}.", file=sys.stderr)
+            else:
+                traceback.print_exc()
+                print("This is a fault in life-returns, and not in your input.", file=sys.stderr)
+        raise SystemExit(FAULT) from None

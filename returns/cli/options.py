@@ -11,8 +11,6 @@ from returns.loaders.columns import Choice, Column
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
-_READING = "Reading files"
-
 ALL_FORMATS = "html,pdf,xlsx,csv"
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 Format = Annotated[str, typer.Option("--format", metavar="LIST", help="What to write, besides run.json.")]
@@ -23,31 +21,57 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to. Policy data go with it.")
 ]
 PolicyId = Annotated[str | None, typer.Option("--policy", metavar="ID", help="One policy alone, step by step.")]
-DateOrder = Annotated[
-    str | None, typer.Option(metavar="dmy|mdy", help="How to read 01/02/2025, if in doubt.", rich_help_panel=_READING)
+Listing = Annotated[
+    bool,
+    typer.Option("--listing/--no-listing", help="Whether report.xlsx lists every policy."),
 ]
-Decimal = Annotated[
-    str | None, typer.Option(metavar=".|,", help="The decimal mark, if in doubt.", rich_help_panel=_READING)
-]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The code page of CSV that is not Unicode.", rich_help_panel=_READING)
-]
+_READING = {
+    "date_order": ("dmy|mdy", "How to read 01/02/2025, if in doubt."),
+    "decimal": (".|,", "The decimal mark, if in doubt."),
+    "encoding": ("NAME", "The code page of CSV that is not Unicode."),
+    "currency": ("NAME", "That of every amount, as in EUR. If no sheet says, pounds."),
+    "mapping": ("FILE", "Your own column names and codes, in place of a sheet mapping."),
+}
+
+
+def reads_files(without: str = "") -> Callable[[Command], Command]:
+    """Give a command that takes **reading the options for reading files."""
+    return _with_options(
+        {
+            name: typer.Option(_flag(name), metavar=metavar, help=text, rich_help_panel="Reading files")
+            for name, (metavar, text) in _READING.items()
+            if name != without
+        }
+    )
 
 
 def with_columns(panels: Mapping[str, Sequence[Column]]) -> Callable[[Command], Command]:
     """Give a command that takes **settings one option for each declared column."""
 
-    def parameter(column: Column, panel: str) -> inspect.Parameter:
+    def option(column: Column, panel: str) -> object:
         choices = f" One of: {column.kind.describe()}." if isinstance(column.kind, Choice) else ""
         default = "" if column.default is None else f" Default: {column.default}."
-        flags = ["--" + column.name.replace("_", "-"), *["--entry-age"] * (column.name == "age")]
-        option = typer.Option(*flags, metavar="VALUE", help=column.help + choices + default, rich_help_panel=panel)
-        kind = inspect.Parameter.KEYWORD_ONLY
-        return inspect.Parameter(column.name, kind, default=None, annotation=Annotated[str | None, option])
+        flags = [_flag(column.name), *(["--entry-age"] if column.name == "age" else [])]
+        return typer.Option(*flags, metavar="VALUE", help=column.help + choices + default, rich_help_panel=panel)
+
+    return _with_options(
+        {column.name: option(column, panel) for panel, columns in panels.items() for column in columns}
+    )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _with_options(options: Mapping[str, object]) -> Callable[[Command], Command]:
+    """They take the place of the command's last parameter, which gathers them."""
 
     def decorate(command: Command) -> Command:
-        own = list(inspect.signature(command).parameters.values())[:-1]
-        added = [parameter(column, panel) for panel, columns in panels.items() for column in columns]
+        own, kind = list(inspect.signature(command).parameters.values())[:-1], inspect.Parameter.KEYWORD_ONLY
+        added = [
+            inspect.Parameter(name, kind, default=None, annotation=Annotated[str | None, option])
+            for name, option in options.items()
+        ]
         command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
         return command

@@ -13,13 +13,13 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from returns import progress
+from returns import currency, progress
 from returns.api import Result
 from returns.errors import InputError
 from returns.reports.report import Table
 from returns.reports.styles import Style, check_figures, shown, with_unit
 
-CHECK_FAILED, BAD_INPUT = 1, 2
+CHECK_FAILED, BAD_INPUT, FAULT = 1, 2, 3
 _CHANGES_SHOWN = 500
 
 
@@ -72,7 +72,8 @@ def print_result(result: Result) -> None:
 
 def finish(*results: Result) -> None:
     for result in results:
-        print_result(result)
+        with currency.shown_in(result._report.currency):
+            print_result(result)
     if not all(result.passed for result in results):
         raise typer.Exit(CHECK_FAILED)
 

@@ -8,6 +8,7 @@ from enum import Enum
 
 import pandas as pd
 
+from returns import currency
 from returns.independent.factors import curve, youngest_age
 from returns.independent.revaluation import Carried, RevaluedClass
 from returns.independent.schedule5 import Start, per_unit
@@ -112,18 +113,19 @@ def _not_valued(classes: Sequence[RevaluedClass]) -> Iterator[str]:
         for reason, group in itertools.groupby(lines, lambda line: line.reason):
             summaries = [line.summary for line in group]
             size = summaries[-1].net_liability
+            amount = currency.before(f"{abs(size):,.0f}")
             yield (
                 f"{each.published.name} could not be valued ({years_text({one.year for one in summaries})}): {reason}. "
-                f"It is in the total at the office's figure, latterly {'minus ' * (size < 0)}£{abs(size):,.0f}."
+                f"It is in the total at the office's figure, latterly {'minus ' * (size < 0)}{amount}."
             )
 
 
 def _unmatched(revalued: RevaluedClass) -> Iterator[Sighting]:
     published = revalued.published
     for year in {*published.groups, *published.valued} - set(published.summaries):
-        size = (
-            f", benefits of £{published.groups[year]['benefit_amount'].sum():,.0f}" if year in published.groups else ""
-        )
+        size = ""
+        if year in published.groups:
+            size = ", benefits of " + currency.before(f"{published.groups[year]['benefit_amount'].sum():,.0f}")
         yield Limit.NO_SCHEDULE4, published.name + size, year
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from returns import currency
 from returns.model.office import YearEnd
 from returns.model.vocabulary import ANNUITIES, PolicyType
 from returns.reports.report import Chart, ChartKind, Column, Table
-from returns.reports.styles import Style
+from returns.reports.styles import Style, millions
 from returns.reports.tables import frame_table
 from returns.statutory.schedules import BY_AGE
 
@@ -45,6 +46,6 @@ def _stacked(
 ) -> Chart:
     grid = amounts.groupby([x.astype(int), types], observed=True).sum().unstack(fill_value=0)
     grid = grid.reindex(range(grid.index.min(), grid.index.max() + 1), fill_value=0.0)
-    unit, divisor = ("£ million", 1e6) if grid.sum(axis=1).max() >= 2e6 else ("£000", 1e3)
+    unit, divisor = (millions(), 1e6) if grid.sum(axis=1).max() >= 2e6 else (currency.before("000"), 1e3)
     series = {kind.capitalize(): (grid[kind] / divisor).tolist() for kind in _ORDER if kind in grid}
     return Chart(title, ChartKind.STACKED, x_label, unit, grid.index.tolist(), series)

@@ -51,4 +51,9 @@ def index_path(folder: Path) -> Path:
 def write_index(path: Path, runs: Mapping[str, tuple[Report, Sequence[Path]]]) -> None:
     links = {name: [each.relative_to(path.parent).as_posix() for each in paths] for name, (_, paths) in runs.items()}
     reports = {name: report for name, (report, _) in runs.items()}
-    path.write_text(templates().get_template("index.html").render(reports=reports, links=links), "utf-8")
+    try:
+        path.write_text(templates().get_template("index.html").render(reports=reports, links=links), "utf-8")
+    except OSError as error:
+        # Half a page would not be known for a demo's, and would stop the next.
+        path.unlink(missing_ok=True)
+        raise InputError(Problem(f"this cannot be written ({error.strerror}). Free some space.", str(path))) from None

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from returns.jobs.saved_input import reader_of
 from returns.loaders.columns import Sheet
 from returns.loaders.comparison import differences
-from returns.loaders.reader import Reader, ReadOptions
 from returns.reports.run_folder import SavedRun
 
 Change = tuple[str, str, str, object, object]
@@ -18,11 +18,7 @@ def compare_runs(before: SavedRun, after: SavedRun, sheets: Sequence[Sheet]) -> 
     old, new = before.manifest, after.manifest
     changes = list(_changes("file", old["inputs"], new["inputs"]))
     if changes and before.kept_input and after.kept_input:
-        first, second = (
-            Reader(run.kept_input, ReadOptions(**run.manifest["assumptions"].get("options", {})))
-            for run in (before, after)
-        )
-        changes += [("input", *each) for each in differences(first, second, sheets)]
+        changes += [("input", *each) for each in differences(reader_of(before), reader_of(after), sheets)]
     for kind, name in (("assumption", "assumptions"), ("headline", "headlines")):
         changes += _changes(kind, dict(_flattened(old[name])), dict(_flattened(new[name])))
     changes += _figures(before, after)

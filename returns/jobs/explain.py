@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from returns import currency
 from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.contract import contract
 from returns.actuarial.policy_values import policy_value
 from returns.actuarial.recursion import recursive_values
 from returns.errors import InputError, Problem, suggestion
 from returns.jobs.bases_statement import basis_settings
+from returns.jobs.saved_input import reader_of
 from returns.loaders.office import Purpose, load_office
-from returns.loaders.reader import Reader, ReadOptions
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
@@ -37,7 +38,8 @@ def explain_cell(run: SavedRun, cell: str) -> pd.DataFrame:
         advice = f"That form's lines are {lines}." if lines else f"Its forms are: {forms}."
         message = f'there is no figure "{cell}". Give form.line or form.line.column, as in 58.29. {advice}'
         raise InputError(Problem(message, str(run.folder)))
-    return pd.DataFrame(_nodes(run, name, 0, set()), columns=_COLUMNS)
+    with currency.shown_in(run.currency):
+        return pd.DataFrame(_nodes(run, name, 0, set()), columns=_COLUMNS)
 
 
 def _nodes(run: SavedRun, name: str, depth: int, opened: set[str]) -> Iterator[tuple[object, ...]]:
@@ -74,7 +76,7 @@ def explain_policy(run: SavedRun, policy_id: str) -> PolicyWorking:
     """Worked again from the run's own copy of its input."""
     if run.kept_input is None or run.manifest["command"] == "revalue":
         raise InputError(Problem("this run keeps no copy of any policies. Use a run of `prepare`.", str(run.folder)))
-    reader = Reader(run.kept_input, ReadOptions(**run.manifest["assumptions"]["options"]))
+    reader = reader_of(run)
     year_end = load_office(reader, Purpose.VALUATION).closing
     if any(run.manifest["inputs"].get(name) != digest for name, digest in reader.book.hashes.items()):
         raise InputError(Problem("the run's copy of its input has been changed since. Run it again.", str(run.folder)))

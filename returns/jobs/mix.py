@@ -5,6 +5,7 @@ from itertools import permutations, product
 
 import pandas as pd
 
+from returns import currency
 from returns.checks import Check
 from returns.errors import InputError, Problem
 from returns.estate.margins import Margins
@@ -35,6 +36,7 @@ _NO_SOLUTION = {
 
 def mix_report(reader: Reader) -> Report:
     mutual = load_mutual(reader)
+    currency.use(reader.currency)
     margins = Margins(mutual)
     mix = Mix.of(margins)
     _require_profits(mix, reader)
@@ -321,7 +323,10 @@ def _conclusions(mix: Mix, mutual: Mutual) -> list[Block]:
         for word in ("up", "down")
     }
     levers = [name.capitalize() for name in _NAMES.values()]
-    return [*blocks, Chart("The change in the return per policy", ChartKind.BARS, "", "£", levers, series)]
+    return [
+        *blocks,
+        Chart("The change in the return per policy", ChartKind.BARS, "", currency.symbol(), levers, series),
+    ]
 
 
 def _checks(margins: Margins, mix: Mix, offsets: pd.DataFrame) -> list[Check]:

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 
 import pandas as pd
 
+from returns import currency
 from returns.actuarial.alterations import altered_premium, altered_sum_assured, paid_up_sum_assured, surrender_value
 from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.life_history import LifeHistory, life_history
@@ -47,6 +48,8 @@ def policy_report(settings: Mapping[str, object]) -> Report:
     values = pd.DataFrame(
         [_values_at(history, asked, t) for t in sorted({*map(float, range(last + 1)), *asked.durations})]
     )
+    currency.use(reader.currency)
+    amount = currency.before(f"{policy.sum_assured:,.10g}")
     style = Style.PENCE if policy.sum_assured >= 100 else Style.FACTOR
     headlines = _premiums(history, asked, style)
     at = values.set_index("duration")["policy_value"]
@@ -66,13 +69,18 @@ def policy_report(settings: Mapping[str, object]) -> Report:
     )
     series = {"Policy value": values["policy_value"].tolist()}
     chart = Chart(
-        "Policy value by duration", ChartKind.LINES, "Years since entry", "£", values["duration"].tolist(), series
+        "Policy value by duration",
+        ChartKind.LINES,
+        "Years since entry",
+        currency.symbol(),
+        values["duration"].tolist(),
+        series,
     )
     term = f" for {policy.term:g} years" if math.isfinite(policy.term) else ""
     return Report(
         command="policy",
         title="Premium and policy values",
-        subject=f"{policy.type.capitalize()} of £{policy.sum_assured:,.10g}{term}, from age {policy.entry_age:g}",
+        subject=f"{policy.type.capitalize()} of {amount}{term}, from age {policy.entry_age:g}",
         period="",
         headlines=headlines,
         sections=[

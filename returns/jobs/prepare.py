@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 import pandas as pd
 
-from returns import progress
+from returns import currency, progress
 from returns.jobs import valuation_parts as parts
 from returns.jobs.actuarys_report import actuarys_report, certificates
 from returns.jobs.bases_statement import basis_settings
@@ -23,7 +23,7 @@ from returns.statutory.annual_return import AnnualReturn
 from returns.statutory.year import Valuation
 
 _ROUNDING = (
-    "Amounts on the forms are in thousands of pounds, with negatives in brackets and a dash for nil. Every figure, "
+    "Amounts on the forms are in thousands, with negatives in brackets and a dash for nil. Every figure, "
     "totals included, is rounded on its own from the unrounded amount, so a printed total may differ slightly from "
     "the sum of the printed lines. Checks compare unrounded amounts. The layouts are those of life-returns, not the "
     "official forms."
@@ -58,7 +58,9 @@ _SCHEDULE5 = [
 
 def return_report(reader: Reader, bands: bool = False) -> Report:
     progress.report("Reading the input")
-    annual = AnnualReturn(office := load_office(reader, Purpose.RETURN), bands)
+    office = load_office(reader, Purpose.RETURN)
+    currency.use(reader.currency)
+    annual = AnnualReturn(office, bands)
     valuations = [each for each in (annual.closing, annual.opening) if each]
     forms = Forms(regime(REGIME), annual.figures, office.last_return)
     summaries = {parts.long_date(each.year_end.date): each.classes for each in valuations}
@@ -104,6 +106,7 @@ def _tables(annual: AnnualReturn) -> dict[str, pd.DataFrame]:
         "schedule5": annual.schedule5.reindex(columns=_SCHEDULE5),
         "reinsurance": ceded[ceded["period"] == "this"].reindex(columns=_SCHEDULE4),
         "policies": parts.policy_listing(closing.policies),
+        **parts.left_out(closing.year_end),
     }
     if annual.opening:
         tables["opening_schedule4"] = _schedule4(annual.opening.classes, annual.opening.year_end)

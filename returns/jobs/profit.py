@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from returns import progress
+from returns import currency, progress
 from returns.checks import Check
 from returns.errors import InputError
 from returns.jobs import projection_parts as shared
@@ -23,7 +23,7 @@ from returns.projection.runner import Lines, expected, total_lines
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
-from returns.reports.styles import Style
+from returns.reports.styles import Style, with_unit
 from returns.reports.tables import facts_table, frame_table
 from returns.reports.trace import figures_table
 from returns.resources import REGIME
@@ -48,6 +48,7 @@ def profit_report(reader: Reader, method: str | None = None, policy_id: str | No
     progress.report("Reading the input")
     option = reader.read_options(Sheet("options", "", (replace(PROFIT["method"], default=None),)), {"method": method})
     office = load_office(reader, Purpose.PROFIT)
+    currency.use(reader.currency)
     assert office.books is not None
     chosen = ProfitMethod(option["method"].iloc[0] or office.profit_basis.method)
     outlook, annual = Outlook(expected(office), office.profit_basis, office.books.rules), AnnualReturn(office)
@@ -205,7 +206,7 @@ def _agreement_of_books(annual: AnnualReturn) -> list[Check]:
 def _doubts(year: ActualYear) -> Iterator[str]:
     profit, office = year.by_class["embedded"].sum(), year.annual.office
     if year.movement and abs(left := profit - sum(year.movement.values())) > max(abs(profit) / 100, 1):
-        yield f"Over 1% of the embedded value profit is unexplained: £{abs(left):,.0f}. See Form P7."
+        yield f"Over 1% of the embedded value profit is unexplained: {with_unit(abs(left), Style.POUNDS)}. See Form P7."
     if not year.movement and office.profit_basis.smoothing_years > 1:
         yield "With no opening position there is no investment variance, so nothing was smoothed."
     if any((each.portfolio.frame["duration"] == 0).any() for each in (office.closing, office.opening) if each):

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from returns import progress
+from returns import currency, progress
 from returns.checks import Check
 from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
@@ -138,7 +138,7 @@ def _profit_test_section(tests: pd.DataFrame, signatures: pd.DataFrame, rate: fl
     )
     early = signatures.pivot_table("profit", "year", "class", fill_value=0.0, sort=False).iloc[:15]
     series = {str(name): column.tolist() for name, column in list(early.items())[:8]}
-    chart = Chart("Profit signatures", ChartKind.LINES, "Year", "£", early.index.tolist(), series)
+    chart = Chart("Profit signatures", ChartKind.LINES, "Year", currency.symbol(), early.index.tolist(), series)
     return Section(
         "Profit tests",
         [frame_table("Profit tests", "New business", tests, ("description", "Class"), columns, notes=[note]), chart],
@@ -148,6 +148,7 @@ def _profit_test_section(tests: pd.DataFrame, signatures: pd.DataFrame, rate: fl
 def project_report(reader: Reader, overrides: Overrides, policy_id: str | None = None) -> Report:
     progress.report("Reading the input")
     office = load_office(reader, Purpose.PROJECTION, overrides)
+    currency.use(reader.currency)
     year_end, basis = office.closing if policy_id is None else shared.one_policy(office, policy_id), office.profit_basis
     values, lines = gather(year_end, expected(office), partial(_summary, basis), "Projecting")
     policies = pd.concat([year_end.portfolio.frame[["policy_id", "class", "count"]], values], axis=1)

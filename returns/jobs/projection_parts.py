@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from returns import currency
 from returns.errors import InputError, suggestion
 from returns.jobs.valuation_parts import described
 from returns.loaders.columns import Money, Rate
@@ -42,7 +43,7 @@ def money_style(amounts: "pd.DataFrame | pd.Series[float]") -> Style:
 
 
 def in_unit(style: Style) -> tuple[str, float]:
-    return ("£000", 1000.0) if style is Style.THOUSANDS else ("£", 1.0)
+    return (currency.before("000"), 1000.0) if style is Style.THOUSANDS else (currency.symbol(), 1.0)
 
 
 def step_warnings(office: Office) -> list[str]:

@@ -9,7 +9,8 @@ from returns.loaders.columns import Sheet
 from returns.loaders.mutual import MUTUAL_SHEETS
 from returns.loaders.office import OFFICE_SHEETS
 from returns.loaders.published_sheets import PUBLISHED_SHEETS
-from returns.loaders.starters import filled_sheets, write_folder, write_sheet_file, write_workbook
+from returns.loaders.starters import Filled, filled_sheets, write_folder, write_sheet_file, write_workbook
+from returns.reports.staging import made_for_now
 from returns.resources import INPUTS
 
 
@@ -41,21 +42,34 @@ def write_starter(name: str, path: Path) -> None:
     """A path ending in .xlsx gets a workbook, one ending in .csv a single sheet, and any other a folder."""
     if name not in STARTERS:
         raise InputError(f'There is no starter "{name}". {suggestion(name, STARTERS, "`returns init` lists them.")}')
-    if path.exists() and (path.is_file() or any(path.iterdir())):
+    # As typed, new/../mine would seem not to be there.
+    target = path.resolve()
+    if target.exists() and (target.is_file() or any(target.iterdir())):
         raise InputError(Problem("this is there already, and is left as it is. Choose another name.", str(path)))
     sheets = filled_sheets(open_book(INPUTS / STARTERS[name].source), STARTERS[name].sheets)
     suffix = path.suffix.lower()
     if suffix in (".xls", ".xlsm", ".ods", ".parquet") or (suffix == ".csv" and len(sheets) > 1):
         raise InputError(Problem("this starter can be written as .xlsx, or as a folder of CSV files.", str(path)))
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if suffix == ".xlsx":
-            write_workbook(path, sheets)
-        elif suffix == ".csv":
-            write_sheet_file(path, *sheets[0])
-        else:
-            write_folder(path, sheets)
+        _write_whole(target, sheets)
     except OSError as error:
-        raise InputError(
-            Problem(f"this cannot be written ({error.strerror}). Choose another path.", str(path))
-        ) from None
+        remedy = "Free some space, or choose another path."
+        raise InputError(Problem(f"this cannot be written ({error.strerror}). {remedy}", str(path))) from None
+
+
+def _write_whole(path: Path, sheets: Filled) -> None:
+    """Half a starter would look like a damaged file, so none is left."""
+    suffix = path.suffix.lower()
+    is_file = suffix in (".xlsx", ".csv")
+    with made_for_now(path.parent if is_file else path):
+        try:
+            if suffix == ".xlsx":
+                write_workbook(path, sheets)
+            elif suffix == ".csv":
+                write_sheet_file(path, *sheets[0])
+            else:
+                write_folder(path, sheets)
+        except BaseException:
+            for written in [path] if is_file else [path / f"{sheet.name}.csv" for sheet, _ in sheets]:
+                written.unlink(missing_ok=True)
+            raise

@@ -15,11 +15,13 @@ from returns.model.basis import Basis
 from returns.model.mortality import Mortality
 from returns.model.office import Office, YearEnd
 from returns.model.scale import Scale
-from returns.model.vocabulary import AgeDefinition
+from returns.model.vocabulary import AgeDefinition, Status
 from returns.reports.report import Cell, Column, Paragraph, Row, RowKind, Section, Table, Term
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import summed
 from returns.statutory.valuation_checks import control_checks, recalculation_check, rows_check
+
+_LEAVERS_SHOWN = 25
 
 
 def long_date(date: dt.date | None) -> str:
@@ -29,6 +31,26 @@ def long_date(date: dt.date | None) -> str:
 def policy_listing(valued: pd.DataFrame) -> pd.DataFrame:
     workings = ["reinsured_addition", "funded_capital_value", "funding_shortfall"]
     return valued.drop(columns=workings, errors="ignore").assign(input_row=valued.index).reset_index(drop=True)
+
+
+def left_out(year_end: YearEnd) -> dict[str, pd.DataFrame]:
+    """The table of the policies that have left, if there are any."""
+    if (left := year_end.portfolio.left) is None:
+        return {}
+    dates = left["exit_date"].dt.strftime("%Y-%m-%d")
+    return {"left_out": left.assign(exit_date=dates, input_row=left.index).reset_index(drop=True)}
+
+
+def _left_tables(year_end: YearEnd) -> list[Table]:
+    if (left := year_end.portfolio.left) is None:
+        return []
+    rows = [
+        Row(name, [Cell(status), Cell("" if pd.isna(date) else long_date(date)), Cell(str(row))])
+        for row, name, status, date in left[["policy_id", "status", "exit_date"]][:_LEAVERS_SHOWN].itertuples()
+    ]
+    notes = [f"All {len(left):,} are in tables/left_out.csv."] if len(left) > _LEAVERS_SHOWN else []
+    columns = [Column("Status"), Column("Date of exit"), Column("Row")]
+    return [Table("Left out", "Policies that have left, and were not valued", "Policy", columns, rows, notes=notes)]
 
 
 def valuation_checks(office: Office, valued: pd.DataFrame) -> list[Check]:
@@ -67,7 +89,7 @@ def described(record: object) -> object:
 
 def assumptions(office: Office, reader: Reader) -> dict[str, object]:
     stated: dict[str, object] = {"age_definition": office.age_definition, "reading": reader.choices}
-    stated["options"] = {name: value for name, value in vars(reader.options).items() if value}
+    stated["options"] = reader.options.as_saved()
     stated["classes"] = {name: described(product) for name, product in office.products.items()}
     stated["funds"] = {name: described(fund) for name, fund in office.funds.items()}
     for prefix, date, year_end in (
@@ -107,7 +129,8 @@ def data_section(valuations: list[tuple[YearEnd, pd.DataFrame]], reader: Reader)
     portfolios = [year_end.portfolio for year_end, _ in valuations]
     lines = {"Rows read below the header": [portfolio.rows_read for portfolio in portfolios]}
     for kind in dict.fromkeys(kind for portfolio in portfolios for kind in portfolio.set_aside):
-        lines[f"Less {kind} rows"] = [-portfolio.set_aside.get(kind, 0) for portfolio in portfolios]
+        caption = f"Less policies that have left: {kind}" if kind in set(Status) else f"Less {kind} rows"
+        lines[caption] = [-portfolio.set_aside.get(kind, 0) for portfolio in portfolios]
     lines["Less rows valued"] = [-int(valued["reserve"].notna().sum()) for _, valued in valuations]
     cells = [[Cell(float(count)) for count in counts] for counts in lines.values()]
     left = [summed((Term(1, row, at) for row in range(len(cells))), cells) for at in range(len(valuations))]
@@ -119,6 +142,7 @@ def data_section(valuations: list[tuple[YearEnd, pd.DataFrame]], reader: Reader)
         "The data",
         [
             Table("Rows", "Rows read and rows valued", "", columns, rows, notes=notes),
+            *_left_tables(valuations[0][0]),
             Table("Inputs", "Inputs", "File", [Column("SHA-256")], files),
         ],
     )

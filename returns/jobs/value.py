@@ -1,6 +1,6 @@
 """`value`: every policy's value, and the totals by class."""
 
-from returns import progress
+from returns import currency, progress
 from returns.jobs import valuation_parts as parts
 from returns.loaders.office import Overrides, Purpose, load_office
 from returns.loaders.reader import Reader
@@ -27,13 +27,14 @@ _COLUMNS = {
 def value_report(reader: Reader, overrides: Overrides) -> Report:
     progress.report("Reading the input")
     office = load_office(reader, Purpose.VALUATION, overrides)
+    currency.use(reader.currency)
     reader.book.contents.clear()  # This run keeps no copy of its input.
     valued = value_portfolio(office.closing)
     classes = valued.groupby("class", observed=True)[["count", *AMOUNTS, "net_reserve"]].sum().reset_index()
     classes = classes.drop(columns="reinsured_addition")
     totals = classes.sum(numeric_only=True)
     shown = {name: column for name, column in _COLUMNS.items() if name == "reserve" or classes[name].any()}
-    notes = ["Each policy's figures are in the workbook and in tables/policies.csv."]
+    notes = ["Each policy's figures are in tables/policies.csv and, unless --no-listing was given, in the workbook."]
     summary = frame_table("By class", "Policy values by class", classes, ("class", "Class"), shown, "Total", notes)
     headlines = [
         Headline("Policies", totals["count"], Style.COUNT),
@@ -54,7 +55,7 @@ def value_report(reader: Reader, overrides: Overrides) -> Report:
             parts.bases_section(office),
             parts.data_section([(office.closing, valued)], reader),
         ],
-        tables={"policies": parts.policy_listing(valued), "classes": classes},
+        tables={"policies": parts.policy_listing(valued), "classes": classes, **parts.left_out(office.closing)},
         checks=parts.valuation_checks(office, valued),
         warnings=[str(warning) for warning in reader.findings.warnings],
         listings=["policies"],

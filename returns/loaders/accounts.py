@@ -90,7 +90,13 @@ LAST_RETURN = Sheet(
     (
         Column("cell", Text(), "The form, line and column, as in 58.29.1.", True),
         Column("caption", Text(), "The line's caption. Where lines are numbered as they come, it finds the line."),
-        Column("value", Number(-1e15), "The figure; amounts in pounds.", True, synonyms=("figure", "amount")),
+        Column(
+            "value",
+            Number(-1e15),
+            "The figure; amounts in full, not in thousands.",
+            True,
+            synonyms=("figure", "amount"),
+        ),
     ),
     ("last year's return",),
 )
@@ -159,7 +165,7 @@ def load_exits(
     unknown = ~rows["policy_id"].isin([] if opening is None else opening["policy_id"]) & rows["policy_id"].notna()
     message = "this is not an opening policy. Correct the reference or, if it was written this year, give its class."
     rows.reject(unknown & ~rows.filled["class"], "policy_id", message)
-    return rows.frame.assign(origin=rows.origins("policy_id"))
+    return rows.frame.assign(origin=rows.origins("policy_id"), source=rows.origin(None), row=rows.frame.index)
 
 
 def load_last_return(rows: Rows) -> pd.DataFrame:

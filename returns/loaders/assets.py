@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from returns.loaders.columns import Choice, Column, Date, Money, Rate, Sheet, Text
+from returns.loaders.columns import Choice, Column, Date, Money, Rate, Sheet, Text, Yearly
 from returns.loaders.rows import Rows
 from returns.model.accounts import FIXED_INTEREST, SHAREHOLDERS, AssetKind
 from returns.statutory.assets import asset_figures
@@ -28,7 +28,7 @@ ASSETS = Sheet(
         Column("linked_fund", Text(), "The linked fund that it belongs to, if any."),
         Column("market_value", Money(), "With any accrued interest.", True, synonyms=("value", "MV")),
         Column("inadmissible", Money(), "The part of the market value that may not be counted.", default=0),
-        Column("income", Money(), "Expected next year, before tax. For fixed interest, the coupons if blank."),
+        Column("income", Yearly(), "Expected next year, before tax. For fixed interest, the coupons if blank."),
         Column("nominal", Money(), "For fixed interest, the amount redeemed.", synonyms=("par", "face value")),
         Column("coupon", Rate(0, 0.24), "For fixed interest, the rate a year, paid half-yearly."),
         Column("redemption_date", Date(), "For fixed interest; blank if undated.", synonyms=("maturity date",)),
@@ -64,7 +64,7 @@ def load_assets(
         message = "only fixed interest has this. Remove it, or correct the kind."
         rows.reject(rows[column].notna() & rows["kind"].notna() & ~fixed, column, message)
     price = rows["market_value"] / rows["nominal"]
-    message = "the market value is under a fiftieth, or over five times, the nominal. Check that both are in pounds."
+    message = "the market value is under a fiftieth, or over five times, the nominal. Check that both are in one unit."
     rows.reject(yielding & ((price < 0.02) | (price > 5)) & (rows["market_value"] > 0), "market_value", message)
     rows.reject(
         rows["inadmissible"] > rows["market_value"], "inadmissible", "this exceeds the market value. Correct it."

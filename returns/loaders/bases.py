@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from returns.errors import Problem
-from returns.loaders.columns import YES_NO, Choice, Column, Money, Number, Rate, Sheet, Text
+from returns.loaders.columns import YES_NO, Choice, Column, Money, Number, Rate, Sheet, Text, Yearly
 from returns.loaders.mortality import AlreadyReported, MortalityTables
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.reader import Reader
@@ -59,7 +59,7 @@ EXPENSE_COLUMNS = (
     Column("initial_per_policy", Money(), "Expense at outset.", default=0),
     Column("initial_of_premium", Rate(0, 2), "Expense at outset, as a share of a year's premium.", default=0),
     Column("initial_of_benefit", Rate(0, 0.24), "Expense at outset, as a share of the basic sum.", default=0),
-    Column("renewal_per_policy", Money(), "Expense a year, at the prices of the valuation date.", default=0),
+    Column("renewal_per_policy", Yearly(), "Expense a year, at the prices of the valuation date.", default=0),
     Column("renewal_of_premium", Rate(0, 0.9), "Expense as a share of each premium.", default=0),
     Column("renewal_of_benefit", Rate(0, 0.09), "Expense a year, as a share of the basic sum or annuity.", default=0),
     Column("claim_per_policy", Money(), "Expense of each death, maturity or vesting.", default=0),

@@ -23,6 +23,7 @@ from returns.loaders.workbooks import OLE_MARK, ZIP_MARK, Workbook
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]
 
+KEPT_MAPPING = "elsewhere/mapping"
 _SHEET_FILES = (".csv", ".tsv", ".parquet")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -46,6 +47,7 @@ class Book:
     """A folder's workbooks and .txt files, which are not read as sheets."""
     paths: list[Path] = field(default_factory=list)
     """The files that were read, which a run must never replace."""
+    is_one_file: bool = False
 
     def forget_cells(self) -> None:
         """Once they are parsed, a large sheet's cells only take up memory."""
@@ -65,8 +67,14 @@ class Book:
 
     def read(self, path: Path) -> bytes:
         content = read_file(path)
-        self.paths.append(path)
+        self.paths.append(path.resolve())
         return content
+
+    def keep_mapping(self, mapping: "Book") -> None:
+        """One given as an option is kept apart, so that it is not taken for one of the input's own sheets."""
+        self.paths.extend(mapping.paths)
+        for name, content in mapping.contents.items():
+            self.record(f"{KEPT_MAPPING}/{name}", content)
 
 
 def kept_name(typed: str) -> str:
@@ -87,7 +95,7 @@ def open_book(source: Source, encoding: str | None = None) -> Book:
     path = Path(source)
     if path.is_dir():
         return _folder(path, encoding)
-    book = Book(path.name, {}, path.parent)
+    book = Book(path.name, {}, path.parent, is_one_file=True)
     content = book.read(path)
     book.record(path.name, content)
     if content.startswith((ZIP_MARK, OLE_MARK)):
@@ -120,7 +128,7 @@ def _folder(folder: Path, encoding: str | None) -> Book:
     book = Book(folder.resolve().name, {}, folder)
 
     def grid(path: Path) -> Grid:
-        content = book.read(path)
+        content = read_file(path)
         book.record(path.name, content)
         return _file_grid(content, f"{book.name}/{path.name}", encoding)
 
@@ -129,6 +137,7 @@ def _folder(folder: Path, encoding: str | None) -> Book:
             if path.stem in book.sheets:
                 raise InputError(Problem(f"two files are named {path.stem}. Keep one.", book.name))
             book.sheets[path.stem] = cache(partial(grid, path))
+            book.paths.append(path.resolve())
         elif path.suffix.lower() in (*_WORKBOOKS, ".txt") and not path.name.startswith((".", "~")):
             book.passed_over.append(path)
     if not book.sheets:
@@ -156,10 +165,18 @@ def _file_grid(content: bytes, file: str, encoding: str | None) -> Grid:
 
 def _frame(book: Book, name: str, frame: pd.DataFrame) -> Grid:
     limits.check_shape(*frame.shape, name)
-    # Parquet cannot hold a column of mixed types, so such a column is kept as text.
-    mixed = [column for column, dtype in frame.dtypes.items() if dtype == np.dtype(object)]
-    kept = frame.astype(dict.fromkeys(mixed, "str")).set_axis(
-        [f"{each}{' ' * n}" for n, each in enumerate(frame.columns)], axis=1
-    )
+    labelled = any(level is not None for level in frame.index.names)
+    flat = frame.reset_index(allow_duplicates=True) if labelled else frame.reset_index(drop=True)
+    # Spaces keep apart two columns of one name.
+    kept = pd.DataFrame({f"{label}{' ' * n}": _storable(column) for n, (label, column) in enumerate(flat.items())})
     book.record(re.sub(r"[^\w -]", " ", name) + ".parquet", kept.to_parquet())
     return frame_grid(frame, name)
+
+
+def _storable(column: pd.Series) -> pd.Series:
+    """Parquet cannot hold a column of mixed types, or every type that pandas has, so those are kept as text."""
+    if isinstance(column.dtype, pd.StringDtype) or (
+        isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufM"
+    ):
+        return column
+    return column.astype(object).map(str, na_action="ignore").astype("str")

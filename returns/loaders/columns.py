@@ -20,6 +20,16 @@ def spelling(text: object) -> str:
     return re.sub(r"[\W_]+", "", str(text).casefold())
 
 
+def code(text: object) -> str:
+    """Two codes or names are one if they are the same but for case and spacing. 1.1 is not 11, nor SAVER+ SAVER."""
+    return "".join(str(text).casefold().split())
+
+
+def _word(text: str) -> str:
+    """A word of the vocabulary may also have hyphens and full stops. Between figures they change the meaning."""
+    return re.sub(r"(?<![0-9])[-\u2010-\u2013_.']|[-_.](?=[a-z])", "", code(text))
+
+
 class Kind(ABC):
     """What a column holds."""
 
@@ -36,6 +46,11 @@ class Kind(ABC):
     def figures(self) -> "Number | None":
         """What a figure in the column is read as, if a header's unit can apply to it."""
         return None
+
+    @property
+    def is_quantity(self) -> bool:
+        """Whether a unit would change its meaning."""
+        return type(self) is not Text and not isinstance(self, Choice | Date)
 
 
 class Text(Kind):
@@ -62,10 +77,14 @@ class Number(Kind):
         if isinstance(value, str) and "%" in value and not isinstance(self, Rate):
             raise CellError(f"is {show(value)}, a percentage. Type the figure itself.")
         figure = parsing.number(value, convention.decimal) * convention.scale
+        if convention.scale != 1:
+            # 252 months must be 21 years exactly.
+            figure = float(f"{figure:.15g}")
         if not self.lowest <= figure <= self.highest:
             raise CellError(self._out_of_range(value, figure))
         if self.whole and figure != math.floor(figure):
-            raise CellError(f"is {show(value)}, but must be a whole number.")
+            converted = "" if convention.scale == 1 else f", which makes {figure:.6g}"
+            raise CellError(f"is {show(value)}{converted}, but must be a whole number.")
         return figure
 
     def _out_of_range(self, value: object, figure: float) -> str:
@@ -86,6 +105,24 @@ class Money(Number):
         return "amount"
 
 
+class Yearly(Money):
+    """An amount a year. A header may give it by the month, the quarter or the week."""
+
+    def describe(self) -> str:
+        return "amount a year"
+
+
+class Payment(Money):
+    """An amount each time that it is paid, whatever period its header names."""
+
+
+class Span(Number):
+    """An age or a length of time in years. A header may give it in months."""
+
+    def describe(self) -> str:
+        return "whole years" if self.whole else "years"
+
+
 @dataclass(frozen=True)
 class Rate(Number):
     """Typed as 4% or 0.04. `highest` is low enough to catch 4 typed for 4%."""
@@ -104,13 +141,19 @@ class Rate(Number):
 
 @dataclass(frozen=True)
 class Date(Kind):
-    """A `past` date with a two-digit year is taken to be no later than the valuation year."""
+    """A `past` date with a two-digit year is taken to be no later than the valuation year.
+
+    For an `end`, a year such as 9999 is an administration system's way of saying that there is none.
+    """
 
     past: bool = False
+    end: bool = False
     dtype: ClassVar[str] = "datetime64[s]"
 
     def parse(self, value: object, convention: Convention) -> dt.date | None:
-        return None if value in DASHES else parsing.date(value, convention)
+        if value in DASHES or (self.end and re.search(r"^(2999|9999)|\b(2999|9999)\b", str(value))):
+            return None
+        return parsing.date(value, convention)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +170,7 @@ class Choice(Kind):
     @cached_property
     def _meanings(self) -> dict[str, object]:
         names = {name: name for name in self.options} | dict(self.synonyms)
-        return {spelling(typed): self.options[name] for typed, name in names.items()}
+        return {_word(typed): self.options[name] for typed, name in names.items()}
 
     def parse(self, value: object, convention: Convention) -> object:
         if value in DASHES:
@@ -136,7 +179,7 @@ class Choice(Kind):
         if figure := re.fullmatch(r"(-?\d+)(?:[.,]0+)?|(-?\d*[.,]\d+)", text):
             meaning = self._meanings.get(figure[1]) if figure[1] and "-" not in text else None
         else:
-            meaning = self._meanings.get(spelling(text))
+            meaning = self._meanings.get(_word(text))
         if meaning is None:
             raise CellError(f"is {show(value)}. {suggestion(text, self.options, f'Choose from: {self.describe()}.')}")
         return meaning
@@ -177,6 +220,9 @@ class Sheet:
     settings: bool = False
     own_headings: tuple[tuple[str, str | None], ...] = ()
     """From a mapping: the spelling of each of an office's headings, with its column, or None to set it aside."""
+    own_scales: tuple[tuple[str, float], ...] = ()
+    """From a mapping: the spelling of a heading, with what its figures are multiplied by."""
+    lists_policies: bool = False
 
     @cached_property
     def spellings(self) -> dict[str, Column]:

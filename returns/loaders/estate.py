@@ -313,7 +313,7 @@ class _EstateLoader:
 
     def _scenarios(self, investments: Investments | None, earned: Experience | None) -> Generator | Paths | None:
         reader, economy, file = self._reader, self._economy, self._options.scenario_file
-        own = reader if file is None else Reader(file, reader.options)
+        own = reader if file is None else Reader(file, replace(reader.options, mapping=None))
         own.findings = reader.findings
         rows = own.read(SCENARIOS, required=file is not None, under_any_name=file is not None)
         flags = [name for name in ("scenarios", "seed") if name in self._flags]
@@ -325,7 +325,9 @@ class _EstateLoader:
             terms = {column.name: economy[column.name] for column in GENERATOR_COLUMNS}
             terms |= {"scenarios": int(economy["scenarios"]), "seed": int(economy["seed"])}
             return Generator(**terms) if economy["scenarios"] else None
-        reader.book.hashes.update(own.book.hashes)
+        if own is not reader:
+            reader.book.hashes.update(own.book.hashes)
+            reader.book.paths.extend(own.book.paths)
         if self._flags.get("scenarios") == 0:
             return None
         if flags or any(self._economy_rows.filled[column.name].any() for column in GENERATOR_COLUMNS):

@@ -1,36 +1,25 @@
-"""Finding a table's header among titles and notes, and the units that it declares."""
+"""Finding a table's header among titles and notes, and which column each heading names."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from returns.loaders.columns import Column, Sheet, spelling
 from returns.loaders.grid import Grid
+from returns.loaders.header_units import MONEY_UNIT, Unit, is_unit, scale_of, unit_of, without_units
 
 _ROWS_SEARCHED = 60
-_THOUSANDS = re.compile(r"[£$€]\s?(['\u2019,]?000'?s?|k)\b|['\u2019(]000'?s?\b|^000s?$|\bthousands?\b", re.IGNORECASE)
-_MILLIONS = re.compile(r"[£$€]\s?mn?\b|\bmillions?\b", re.IGNORECASE)
-_PER_CENT = re.compile(r"%|\bper ?cent\b|\bpct\b", re.IGNORECASE)
-_PER_THOUSAND = re.compile(r"‰|\bper (mille|thousand|1,?000)\b", re.IGNORECASE)
-_PLAIN_UNIT = re.compile(
-    r"[£$€*]|\b(gbp|eur|usd|pounds|in|years?|yrs?|p\.?a\b\.?|per (annum|year)|a year|date|text|number|no\b\.?|m/f"
-    r"|dd.mm.y+|mm.dd.y+|y+.mm.dd)\b|\bp\.a\.",
-    re.IGNORECASE,
-)
-_MONEY_UNIT = re.compile(
-    r"[£$€]\s?(?:['\u2019,]?000'?s?|k|mn?)\b|\bin (?:[£$€] ?)?(?:thousands|millions)\b", re.IGNORECASE
-)
 _DECLARED_UNIT = re.compile(
-    rf"(?:^|[(,:;-] ?|\b(?:amounts|figures|values) (?:are )?(?:shown |stated )?)(?:in )?({_MONEY_UNIT.pattern})",
+    rf"(?:^|[(,:;-] ?|\b(?:amounts|figures|values) (?:are )?(?:shown |stated )?)(?:in )?({MONEY_UNIT.pattern})",
     re.IGNORECASE,
 )
-_UNITS = {_PER_THOUSAND: 0.001, _THOUSANDS: 1e3, _MILLIONS: 1e6, _PER_CENT: 0.01}
 
 
 @dataclass(frozen=True)
 class Heading:
     text: str
     column: Column | None
-    scale: float = 1.0
+    unit: Unit = field(default_factory=Unit)
     own: str = ""
     """Its spelling in the office's mapping, if it was found there."""
 
@@ -50,29 +39,32 @@ class Header:
         return len({heading.column.name for heading in self.headings if heading.column})
 
 
-def scale_of(text: str) -> float:
-    return next((scale for unit, scale in _UNITS.items() if unit.search(text)), 1.0)
-
-
-def _without_units(text: str) -> str:
-    for unit in (*_UNITS, _PLAIN_UNIT):
-        text = unit.sub(" ", text)
-    return spelling(text)
-
-
-def is_unit(text: str) -> bool:
-    return not _without_units(text)
+@lru_cache(4096)
+def _spellings(text: str) -> tuple[str, str, str]:
+    """As it stands, without units of money and rates, and without units of time too."""
+    return spelling(text), without_units(text), without_units(text, of_time_too=True)
 
 
 def heading(sheet: Sheet, *readings: str) -> Heading:
-    """The first of the readings that names a column, with or without a unit after it."""
+    """The first of the readings that names a column, with or without a unit."""
     own = dict(sheet.own_headings)
     for text in readings:
-        if own and (key := next((key for key in (spelling(text), _without_units(text)) if key and key in own), "")):
-            name = own[key]
-            return Heading(text, sheet[name] if name else None, scale_of(readings[0]), key)
-        if column := sheet.spellings.get(spelling(text)) or sheet.spellings.get(_without_units(text)):
-            return Heading(text, column, scale_of(readings[0]))
+        *timeless, timed = _spellings(text)
+        for key in filter(None, (*timeless, timed)):
+            if key in own:
+                name = own[key]
+                column = sheet[name] if name else None
+                # "Policy month" is not the column "policy" in months.
+                if key in timeless or (column and column.kind.is_quantity):
+                    return Heading(text, column, unit_of(readings[0]), key)
+        for key in timeless:
+            if column := sheet.spellings.get(key):
+                # A column that is itself called "month" has no unit of time.
+                names_a_period = unit_of(text).periods != 1
+                unit = Unit(scale_of(readings[0])) if names_a_period else unit_of(readings[0])
+                return Heading(text, column, unit)
+        if (column := sheet.spellings.get(timed)) and column.kind.is_quantity:
+            return Heading(text, column, unit_of(readings[0]))
     return Heading(readings[0], None)
 
 
@@ -84,23 +76,39 @@ def find_header(grid: Grid, sheet: Sheet) -> Header:
         if (
             any(rows[row])
             and any(rows[row + 1])
-            and not any(re.match(r"[-\d.£]+\d$|\d", text) for text in rows[row + 1])
+            and not any(re.match(r"[-\d.£$€]+\d$|\d", text) for text in rows[row + 1])
         ):
             # A heading merged across columns is stored only in the first of them.
             for upper in (rows[row], _carried_right(rows[row])):
                 pairs = zip(upper, rows[row], rows[row + 1], strict=True)
-                headings = [
-                    heading(sheet, f"{group} {low}".strip(), low, "" if low else top) for group, top, low in pairs
-                ]
+                headings = [_paired(sheet, group, top, low) for group, top, low in pairs]
                 candidates.append(Header(row + 1, row + 2, headings, 1))
     best = max(candidates, key=lambda header: header.recognised)
     if best.first_data_row - 2 >= 0:
-        best = _with_units(best, rows[best.first_data_row - 2], rows_taken=0)
+        above = rows[best.first_data_row - 2]
+        best = _with_units(_with_periods(best, above), above, rows_taken=0)
     return _with_units(best, _texts(grid, best.first_data_row), rows_taken=1)
+
+
+def _paired(sheet: Sheet, group: str, top: str, low: str) -> Heading:
+    found = heading(sheet, f"{group} {low}".strip(), low, "" if low else top)
+    if group == top:
+        return found
+    # "Monthly" over one column says nothing of the next.
+    return replace(found, unit=replace(heading(sheet, low).unit, scale=found.unit.scale))
 
 
 def _carried_right(texts: list[str]) -> list[str]:
     return [next((text for text in reversed(texts[: at + 1]) if text), "") for at in range(len(texts))]
+
+
+def _with_periods(header: Header, above: list[str]) -> Header:
+    """A unit of time that stands alone above a heading belongs to it."""
+    headings = [
+        replace(each, unit=each.unit.otherwise(replace(unit_of(text), scale=1.0))) if is_unit(text) else each
+        for each, text in zip(header.headings, above, strict=True)
+    ]
+    return replace(header, headings=headings)
 
 
 def _with_units(header: Header, units: list[str], rows_taken: int) -> Header:
@@ -108,7 +116,7 @@ def _with_units(header: Header, units: list[str], rows_taken: int) -> Header:
     if sum(map(bool, units)) < 2 - rows_taken or not all(map(is_unit, units)):
         return header
     headings = [
-        replace(each, scale=scale_of(unit) if each.scale == 1 else each.scale)
+        replace(each, unit=each.unit.otherwise(unit_of(unit)))
         for each, unit in zip(header.headings, units, strict=True)
     ]
     return Header(header.row, header.first_data_row + rows_taken, headings, max(header.rows_above, 1 - rows_taken))
@@ -121,7 +129,7 @@ def title_unit(grid: Grid, header: Header) -> tuple[float, tuple[int, int] | Non
         for position, text in enumerate(_texts(grid, row)):
             if declared := _DECLARED_UNIT.search(text):
                 scale = scale_of(declared[1])
-            elif _MONEY_UNIT.search(text):
+            elif MONEY_UNIT.search(text):
                 return 1.0, (row, position)
     return scale, None
 

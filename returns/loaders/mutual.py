@@ -3,7 +3,8 @@
 from typing import Any
 
 from returns.loaders.bases import INTEREST
-from returns.loaders.columns import Choice, Column, Money, Number, Rate, Sheet, Text
+from returns.loaders.columns import Choice, Column, Money, Number, Rate, Sheet, Span, Text, Yearly
+from returns.loaders.currencies import CURRENCY_SETTING
 from returns.loaders.mapping import MAPPING
 from returns.loaders.mortality import MORTALITY, AlreadyReported, MortalityTables
 from returns.loaders.parsing import CellError
@@ -19,11 +20,12 @@ MUTUAL = Sheet(
     "The mutual, for `mix`: each setting's name in one column, and its value in the next.",
     (
         Column("name", Text(), "The office's name, for the cover.", True),
+        CURRENCY_SETTING,
         Column("interest", INTEREST, "The return on assets, at which present values are also taken.", True),
-        Column("term", Number(1, 80, whole=True), "The term of both kinds of policy.", True),
+        Column("term", Span(1, 80, whole=True), "The term of both kinds of policy.", True),
         Column("bonus_rate", Rate(0, 0.24), "The compound bonus that today's mix pays for.", True),
         Column("overheads", Money(), "Expenses not in proportion to volume: at outset, or a present value.", default=0),
-        Column("yearly_overheads", Money(), "Such expenses at the start of each year, at today's prices.", default=0),
+        Column("yearly_overheads", Yearly(), "Such expenses at the start of each year, at today's prices.", default=0),
         Column("overhead_inflation", INTEREST, "Their yearly rise.", default=0),
         Column("variation", Rate(0.001, 0.99), "The rise and fall tried in each lever.", default="50%"),
         Column("non_profit_change", Rate(-1, 3), "A plan to test: the change in non-profit policies.", default=0),
@@ -81,6 +83,7 @@ def load_mutual(reader: Reader) -> Mutual:
     tranches = {} if rows is None else _tranches(rows, tables, settings.get("term"))
     reader.finish(MUTUAL_SHEETS)
     plan = {lever: settings.pop(f"{lever}_change") for lever in Lever}
+    del settings["currency"]
     settings["term"] = int(settings["term"])
     return Mutual(**settings, with_profits=tranches[_WITH_PROFITS], non_profit=tranches[_NON_PROFIT], plan=plan)
 

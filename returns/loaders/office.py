@@ -13,11 +13,13 @@ from returns.loaders import accounts
 from returns.loaders.accounts import ANALYSIS, EXITS, FUNDS, LAST_RETURN, LEDGER
 from returns.loaders.assets import ASSETS, OPENING_ASSETS, load_assets
 from returns.loaders.bases import BASES, INTEREST, OPENING_BASES, load_bases, override_bases
-from returns.loaders.columns import Choice, Column, Date, Money, Number, Sheet, Text
+from returns.loaders.columns import Choice, Column, Date, Money, Number, Sheet, Text, Yearly
+from returns.loaders.currencies import CURRENCY_SETTING
 from returns.loaders.estate_sheets import ESTATE_SHEETS
 from returns.loaders.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience
 from returns.loaders.mapping import MAPPING
 from returns.loaders.mortality import MORTALITY, MortalityTables
+from returns.loaders.plausibility import warn_of_implausible
 from returns.loaders.policies import classify, load_portfolio
 from returns.loaders.policy_sheet import NEW_BUSINESS, OPENING_POLICIES, POLICIES
 from returns.loaders.products import LINKED_TERMS, PRODUCTS, add_linked_terms, load_products
@@ -26,6 +28,7 @@ from returns.loaders.reader import Reader
 from returns.loaders.rows import Rows
 from returns.loaders.rules import RULES, rules_on
 from returns.loaders.scales import SCALES, Scales
+from returns.loaders.status import Leavers, exits_of, part_by_status
 from returns.loaders.units import UNITS, load_units, set_unit_values
 from returns.model.accounts import Fund
 from returns.model.basis import Basis
@@ -49,6 +52,7 @@ OFFICE = Sheet(
         Column("consols_yield", INTEREST, "The yield on Consols, where the rules limit equity yields to it."),
         Column("opening_consols_yield", INTEREST, "The same at the opening date."),
         Column("steps", Choice({"monthly": 12, "yearly": 1}), "The step of projections.", default="monthly"),
+        CURRENCY_SETTING,
     ),
     ("settings", "company"),
     settings=True,
@@ -60,7 +64,7 @@ CONTROLS = Sheet(
         Column("class", Text(), "A class on the products sheet.", True),
         Column("count", Number(), "The number of policies."),
         Column("benefit_amount", Money(), "Sums assured or annuities a year now in force, with bonuses."),
-        Column("premium_amount", Money(), "Office premiums a year, where still payable."),
+        Column("premium_amount", Yearly(), "Office premiums a year, where still payable."),
     ),
     ("control totals",),
 )
@@ -130,13 +134,18 @@ class OfficeLoader:
         reader = self._reader
         projecting = self._purpose is Purpose.PROJECTION or (self._purpose is Purpose.PROFIT and not reader.has(LEDGER))
         rows = reader.read(POLICIES, required=True, under_any_name=not self._whole)
-        closing = None if rows is None else self.year_end(rows, self._bases, future=projecting)
+        leavers = None
+        if rows is not None:
+            rows, leavers = part_by_status(rows, self._date)
+        closing = None if rows is None else self._year_end(rows, leavers, self._bases, future=projecting)
         opening = self._opening() if self._whole else None
         rows = reader.read(NEW_BUSINESS) if self._whole or projecting else None
-        new_business = self.year_end(rows, self._bases, future=True) if rows else None
+        new_business = None
         if rows:
+            rows, withdrawn = part_by_status(rows, None)
+            new_business = self._year_end(rows, withdrawn, self._bases, future=True)
             rows.reject(rows["duration"] > 0, "duration", "this policy has begun. Move it to the policies sheet.")
-        rest = self._accounts(opening) if self._whole else {}
+        rest = self._accounts(opening, leavers) if self._whole else {}
         if self._whole or projecting:
             rest["profit_basis"] = load_profit_basis(reader, self._products or (), self.scales)
         controls = self._controls()
@@ -156,15 +165,23 @@ class OfficeLoader:
             **rest,
         )
 
-    def year_end(
-        self, rows: Rows, bases: Mapping[str, Basis | None], *, opening: bool = False, future: bool = False
+    def _year_end(
+        self,
+        rows: Rows,
+        leavers: Leavers | None,
+        bases: Mapping[str, Basis | None],
+        *,
+        opening: bool = False,
+        future: bool = False,
     ) -> YearEnd:
         date = self._settings.get("opening_date") if opening else self._date
         classify(rows, self._products, next(iter(bases)) if len(bases) == 1 else "")
         if date is None and not self._reader.has(OFFICE) and self._overrides.date is None:
             self._ask_for_date(rows)
         set_unit_values(rows, self._units[opening], self._linked_funds, "opening price" if opening else "price")
-        portfolio = load_portfolio(rows, bases, date, self._definition, future=future)
+        portfolio = load_portfolio(rows, bases, date, self._definition, future, leavers.listing if leavers else None)
+        if not opening and not self._reader.findings.problems:
+            warn_of_implausible(rows, portfolio, bases)
         used = set(portfolio.frame["basis"].unique())
         products = {name: product for name, product in (self._products or {}).items() if product}
         return YearEnd(
@@ -230,9 +247,11 @@ class OfficeLoader:
         if changed:
             changed.refer("basis", self._bases, "bases")
         bases = dict(self._bases) | (load_bases(changed, self.tables) if changed else {})
-        return self.year_end(rows, bases, opening=True) if rows else None
+        if not rows:
+            return None
+        return self._year_end(*part_by_status(rows, self._settings.get("opening_date")), bases, opening=True)
 
-    def _accounts(self, opening: YearEnd | None) -> dict[str, Any]:
+    def _accounts(self, opening: YearEnd | None, leavers: Leavers | None) -> dict[str, Any]:
         """The parts of an Office that only the return and the accounts use."""
         reader, funds, products, settings = self._reader, self._funds, self._products or {}, self._settings
         ledger = accounts.load_ledger(rows, funds) if (rows := reader.read(LEDGER)) else (None, None)
@@ -251,9 +270,11 @@ class OfficeLoader:
             found[f"{prefix}books"] = Books(
                 settings.get(date), rules, ledger[year], analysis[year], assets, self._units[year], *yields
             )
+        policies, start = opening.portfolio.frame if opening else None, settings.get("opening_date")
         if (rows := reader.read(EXITS)) is not None:
-            policies = opening.portfolio.frame if opening else None
-            found["exits"] = accounts.load_exits(rows, policies, products, settings.get("opening_date"), self._date)
+            found["exits"] = accounts.load_exits(rows, policies, products, start, self._date)
+        if leavers and start:
+            found["exits"] = exits_of(leavers, found.get("exits"), policies, products, start)
         if rows := reader.read(OPENING_EXPERIENCE):
             rows.refer("experience", self._experience, "experience")
             found["opening_experience"] = load_experience(rows, self.tables, self.scales)

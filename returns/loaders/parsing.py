@@ -26,6 +26,13 @@ class Convention:
     """Whether serial numbers are in the date system of early Excel for the Mac."""
 
 
+@dataclass(frozen=True)
+class Stated:
+    """A value that the mapping supplies. It is in the column's own unit, however the sheet is written."""
+
+    value: object
+
+
 DASHES = ("-", "\u2013", "\u2014", "\u2212")
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?")
 _CURRENCY = re.compile(r"[£$€]|GBP|EUR|USD", re.IGNORECASE)

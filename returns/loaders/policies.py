@@ -10,6 +10,8 @@ import pandas as pd
 from returns.loaders.ages import check_cover, set_ages
 from returns.loaders.grid import Mask
 from returns.loaders.parsing import Convention
+from returns.loaders.policy_dates import set_terms_from_dates
+from returns.loaders.premiums import set_premiums
 from returns.loaders.rows import Rows
 from returns.model.basis import Basis
 from returns.model.office import Portfolio
@@ -23,6 +25,7 @@ _KEPT = [
     "basis",
     "count",
     "new_bonus",
+    "paid_up_at",
     "linked_fund",
     "units",
     "capital_units",
@@ -62,17 +65,23 @@ def classify(rows: Rows, products: Mapping[str, Product | None] | None, basis: s
 
 
 def load_portfolio(
-    rows: Rows, bases: Mapping[str, Basis | None], date: dt.date | None, definition: AgeDefinition, future: bool = False
+    rows: Rows,
+    bases: Mapping[str, Basis | None],
+    date: dt.date | None,
+    definition: AgeDefinition,
+    future: bool = False,
+    left: pd.DataFrame | None = None,
 ) -> Portfolio:
     """The rows must have their classes and unit values. The result is fit to value only if nothing was wrong."""
     frame = rows.frame
     if not len(rows):
-        rows.problem(None, "", "there are no policies below the header. Add them.")
+        rows.problem(None, "", "there are no policies in force below the header. Add them.")
     elif (rows["count"] == 0).all():
         rows.problem(None, "count", "every count is 0, so there is nothing to value. Correct them.")
-    rows.reject_repeats("policy_id")
     set_ages(rows, date, definition, future)
     unsold = (frame["duration"] <= 0).to_numpy() & future
+    set_premiums(rows)
+    set_terms_from_dates(rows, date)
     _set_amounts(rows, unsold)
     _set_terms(rows)
     _reject_what_does_not_apply(rows)
@@ -85,7 +94,7 @@ def load_portfolio(
         if basis is not None:
             check_cover(rows, (frame["basis"] == name).to_numpy(), basis)
     kept = frame[_KEPT].astype(dict.fromkeys(["class", "basis", "type", "lives", "linked_fund"], "category"))
-    return Portfolio(kept, rows.origin(None), len(rows) + sum(rows.set_aside.values()), rows.set_aside)
+    return Portfolio(kept, rows.origin(None), len(rows) + sum(rows.set_aside.values()), rows.set_aside, left)
 
 
 def _is_true(rows: Rows, column: str) -> Mask:
@@ -126,7 +135,7 @@ def _set_terms(rows: Rows) -> None:
     frame = rows.frame
     whole_life = _of_type(rows, PolicyType.WHOLE_LIFE)
     fixed = frame["type"].notna().to_numpy() & ~whole_life & ~_of_type(rows, PolicyType.ANNUITY, PolicyType.UNIT_LINKED)
-    rows.require(fixed, "term", "Give the years from entry to maturity, expiry or vesting.")
+    rows.require(fixed, "term", "Give the years from entry to maturity, expiry or vesting, or the maturity_date.")
     rows.reject(fixed & (frame["term"] == 0), "term", "the term is 0. Give the years from entry to the policy's end.")
     message = "a whole life policy has no term. Leave it blank, and put any limit on premiums under premium_term."
     rows.reject(whole_life & (frame["term"] > 0) & (frame["entry_age"] + frame["term"] < _NO_REAL_END), "term", message)
@@ -136,7 +145,7 @@ def _set_terms(rows: Rows) -> None:
         "term",
         lambda row: (
             f"the policy has already expired: its term is {term[row]:g} years and its duration "
-            f"{frame['duration'][row]:.4g}. Correct it or remove the row."
+            f"{frame['duration'][row]:.4g}. Correct it, give its status or remove the row."
         ),
     )
     message = "this policy ends on the valuation date, and is valued at what then falls due."
@@ -177,4 +186,10 @@ def _reject_what_does_not_apply(rows: Rows) -> None:
         harmless = [0] if column.default is None else [0, column.kind.parse(column.default, Convention())]
         stated = rows.filled[name] & pd.notna(frame[name]).to_numpy() & ~frame[name].isin(harmless).to_numpy()
         message = f"the {column.label} applies only to {where}. Remove it, or correct the policy."
-        rows.reject(stated & ~allowed & frame["type"].notna().to_numpy(), name, message)
+        misplaced = stated & ~allowed & frame["type"].notna().to_numpy()
+        if name == "loan_rate" and (stated & allowed).any():
+            # An extract may show one rate against every policy, whether or not its sum falls.
+            rows.warn(misplaced, name, f"the {column.label} applies only to {where}, and was not used here.")
+            frame[name] = frame[name].mask(misplaced, 0.0)
+        else:
+            rows.reject(misplaced, name, message)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from returns.loaders.bases import INTEREST
-from returns.loaders.columns import YES_NO, Choice, Column, Money, Number, Rate, Sheet, Text
+from returns.loaders.columns import YES_NO, Choice, Column, Rate, Sheet, Span, Text, Yearly
 from returns.loaders.mortality import AlreadyReported, MortalityTables
 from returns.loaders.parsing import CellError
 from returns.loaders.policy_sheet import TYPE
@@ -43,7 +43,7 @@ PRODUCTS = Sheet(
         Column("surrender_zillmer", Rate(0, 2), "Its allowance, as a share of a year's premium.", default=0),
         Column("accrued_premiums", RateOrScale(Rate(0, 2)), "In place of a basis, the share of each premium returned."),
         Column("accrual_rate", INTEREST, "The interest added to those shares.", default=0),
-        Column("surrender_after", Number(0, 125), "Years before there is a surrender value.", default=0),
+        Column("surrender_after", Span(0, 125), "Years before there is a surrender value.", default=0),
     ),
     ("classes",),
 )
@@ -54,10 +54,10 @@ LINKED_TERMS = Sheet(
         Column("class", Text(), "A unit linked class on the products sheet.", True),
         Column("allocation", RateOrScale(Rate(0, 2)), "The share of each premium that buys units.", default="100%"),
         Column("bid_offer_spread", Rate(0, 0.24), "The share of that which is lost in buying them.", default=0),
-        Column("policy_fee", Money(), "Taken a year from the accumulation units.", default=0),
+        Column("policy_fee", Yearly(), "Taken a year from the accumulation units.", default=0),
         Column("management_charge", Rate(0, 0.09), "Taken a year from all units.", default=0),
         Column("mortality_charge", Text(), "The table on which cover above the units is charged for. If blank, free."),
-        Column("capital_years", Number(0, 125), "Premiums of this many years buy capital units.", default=0),
+        Column("capital_years", Span(0, 125), "Premiums of this many years buy capital units.", default=0),
         Column("capital_charge", Rate(0, 0.24), "The further charge a year on capital units.", default=0),
         Column("capital_penalty", RateOrScale(Rate()), "The share of capital units lost on surrender.", default=0),
         Column("unit_penalty", RateOrScale(Rate()), "The share of accumulation units lost on surrender.", default=0),

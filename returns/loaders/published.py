@@ -204,7 +204,7 @@ def _opinion(
         rows.problem(None, "", "each setting needs one value. Put its name in one column and its value in the next.")
     rows = rows or reader.read_options(sheets.OPINION, {})
     row, record = next(rows.records())
-    given: dict[str, Any] = {name: figure for name, figure in record.items() if name != "name"}
+    given: dict[str, Any] = {name: figure for name, figure in record.items() if name not in ("name", "currency")}
     if given["asset_interest"] is None and (basis := bases.get(WHOLE_OFFICE)):
         given["asset_interest"] = basis.interest
     if len(assets) and not rows.filled["asset_interest"].any() and WHOLE_OFFICE not in bases:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from returns.loaders.bands import Years
 from returns.loaders.bases import BASES, INTEREST, MORTALITY_COLUMNS
-from returns.loaders.columns import YES_NO, Choice, Column, Kind, Money, Number, Rate, Sheet, Text
+from returns.loaders.columns import YES_NO, Choice, Column, Kind, Money, Number, Rate, Sheet, Span, Text, Yearly
+from returns.loaders.currencies import CURRENCY_SETTING
 from returns.loaders.mapping import MAPPING
 from returns.loaders.mortality import MORTALITY
 from returns.loaders.parsing import CellError, Convention, show
@@ -25,7 +26,7 @@ class Terms(Text):
 
 
 _SIGNED = Money(-1e15)
-_AGE = Number(0, 120)
+_AGE = Span(0, 120)
 _YEAR = Column("year", Number(0, 2200, whole=True), "The year at whose end the return was made up.", True)
 _CLASS = Column("class", Text(), "The class of business, named alike in every year and on every sheet.", True)
 _TYPE = Choice.of([*TYPE.options, MISCELLANEOUS], {**TYPE.synonyms, "misc": MISCELLANEOUS, "other": MISCELLANEOUS})
@@ -49,9 +50,9 @@ SCHEDULE4 = Sheet(
         *_OPTIONAL_BASIS,
         Column("benefit_amount", Money(), "Sums assured or annuities a year, with bonuses declared."),
         Column("benefit_value", Money(), "Their value on the office's basis."),
-        Column("premium_amount", Money(), "Office premiums a year."),
+        Column("premium_amount", Yearly(), "Office premiums a year."),
         Column("premium_value", Money(), "The value of office premiums on the office's basis."),
-        Column("net_premium_amount", Money(), "Net premiums a year. Needed only if office premiums are not valued."),
+        Column("net_premium_amount", Yearly(), "Net premiums a year. Needed only if office premiums are not valued."),
         Column("net_premium_value", Money(), "The value of net premiums."),
         Column("net_liability", _SIGNED, "The office's liability before reinsurance. If blank, the value of benefits, "
                "future bonus and expenses less that of net or, failing those, office premiums."),
@@ -78,7 +79,7 @@ SCHEDULE5 = Sheet(
                synonyms=("term", "outstanding term")),
         Column("age", Years(120), 'The age now, as 47, 45-49, "under 20" or "80 and over".'),
         Column("benefit_amount", Money(), "Sums assured or annuities a year, with bonuses declared.", True),
-        Column("premium_amount", Money(), "Office premiums a year."),
+        Column("premium_amount", Yearly(), "Office premiums a year."),
         Column("cash_option", Money(), "For deferred annuities, the cash that may be taken instead at vesting."),
         Column("average_age", _AGE, "The group's average age. If blank, the maturity age less the unexpired term."),
         Column("second_age", _AGE, "The average age of the second lives. If blank, that of the first."),
@@ -173,7 +174,7 @@ PUBLISHED_UNITS = Sheet(
         Column("fund", Text(), "The linked fund.", True),
         Column("units_allocated", Number(), "The units that policies are entitled to.", True),
         Column("units_held", Number(), "The units that the office holds.", True),
-        Column("unit_price", Number(), "The price of a unit, in pounds.", True),
+        Column("unit_price", Number(), "The price of a unit.", True),
     ),
 )
 OPINION = Sheet(
@@ -181,6 +182,7 @@ OPINION = Sheet(
     "Settings for the opinion: each name in one column, and its value in the next.",
     (
         Column("name", Text(), "The office's name, for the cover."),
+        CURRENCY_SETTING,
         Column("asset_interest", INTEREST, "The rate at which income is discounted. If blank, that of the independent "
                "basis for the whole office."),
         Column("income_growth", INTEREST, "The yearly growth of dividends and rents.", default=0),

@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -12,15 +13,17 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from returns import currency
 from returns.errors import InputError, Problem, suggestion
 from returns.loaders import parsing
 from returns.loaders.books import Book, Source, open_book
 from returns.loaders.columns import Choice, Column, Date, Money, Rate, Sheet, Text
+from returns.loaders.currencies import CURRENCY_SETTING, signs_in, stands_for
 from returns.loaders.grid import BadCell, Cells, Grid
 from returns.loaders.headers import find_header
 from returns.loaders.layout import settings_rows, table_rows
 from returns.loaders.mapping import MAPPING, OwnNames
-from returns.loaders.parsing import CellError, Convention
+from returns.loaders.parsing import CellError, Convention, Stated
 from returns.loaders.rows import Findings, RawRows, Rows
 
 Vote = TypeVar("Vote")
@@ -34,6 +37,8 @@ class ReadOptions:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    currency: str | None = None
+    mapping: Source | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, "dmy", "mdy"):
@@ -45,6 +50,10 @@ class ReadOptions:
         except (LookupError, ValueError):
             raise InputError(f'--encoding: no encoding "{self.encoding}". Give one such as cp1250.') from None
 
+    def as_saved(self) -> dict[str, str]:
+        """For run.json. A mapping is among the run's inputs."""
+        return {name: value for name, value in vars(self).items() if name != "mapping" and value}
+
 
 class Reader:
     def __init__(self, source: Source | None = None, options: ReadOptions | None = None) -> None:
@@ -52,17 +61,38 @@ class Reader:
         self.book = Book("", {}) if source is None else open_book(source, self.options.encoding)
         self.findings = Findings()
         self.choices: dict[str, str] = {}
-        """How each column of typed dates, and each sheet with decimal commas, was read."""
+        """How typed dates, decimal commas and other units were read."""
+        self.currency = currency.POUNDS
         self.latest_year = Convention.latest_year
         self._used: set[str] = set()
         self._semicolon_decimal: str | None = None
         self._day_first: bool | None = None
         self._own_names: OwnNames | None = None
-        if rows := self.read(MAPPING):
-            self._own_names = OwnNames(rows)
+        self._signs: dict[str, Problem] = {}
+        if self.options.currency is not None:
+            self.read_options(Sheet("options", "", (CURRENCY_SETTING,)), {"currency": self.options.currency})
+        if rows := self._read_mapping(source):
+            self._own_names = OwnNames(rows, self.book.sheets)
+
+    def _read_mapping(self, source: Source | None) -> Rows | None:
+        if self.options.mapping is None:
+            beside = self.book.folder / "mapping.csv"
+            if isinstance(source, str | os.PathLike) and self.book.is_one_file and beside.is_file():
+                message = f"the mapping beside this file was not used. To use it, give --mapping {beside}."
+                self.findings.warnings += [] if self.has(MAPPING) else [Problem(message, self.book.name)]
+            return self.read(MAPPING)
+        own = open_book(self.options.mapping, self.options.encoding)
+        names = [name for name in own.sheets if MAPPING.is_called(name) or len(own.sheets) == 1]
+        if len(names) != 1:
+            raise InputError(Problem(f'give a file with one sheet, or with one called "{MAPPING.name}".', own.name))
+        rows = self.read_grid(own.sheets[names[0]](), MAPPING)
+        if self.has(MAPPING) and not set(own.paths) <= set(self.book.paths):
+            self.findings.warnings.append(Problem("--mapping takes the place of this.", self.book.name, MAPPING.name))
+        self.book.keep_mapping(own)
+        return rows
 
     def has(self, sheet: Sheet) -> bool:
-        return any(map(sheet.is_called, self.book.sheets))
+        return any(map(self.with_own_headings(sheet).is_called, self.book.sheets))
 
     def read(self, sheet: Sheet, *, required: bool = False, under_any_name: bool = False) -> Rows | None:
         """The sheet's rows, or None if it is absent or unreadable."""
@@ -92,7 +122,7 @@ class Reader:
         return self.book.sheets[name]()
 
     def with_own_headings(self, sheet: Sheet) -> Sheet:
-        return self._own_names.with_headings(sheet) if self._own_names and sheet is not MAPPING else sheet
+        return self._own_names.as_named(sheet) if self._own_names and sheet is not MAPPING else sheet
 
     def read_grid(self, grid: Grid, sheet: Sheet) -> Rows:
         return self.parse(self.raw_rows(grid, sheet), sheet)
@@ -100,7 +130,7 @@ class Reader:
     def raw_rows(self, grid: Grid, sheet: Sheet) -> RawRows:
         self.warn_of_notes(grid)
         raw = (settings_rows if sheet.settings else table_rows)(grid, self.with_own_headings(sheet), self.findings)
-        return self._own_names.with_codes(raw, sheet) if self._own_names and sheet is not MAPPING else raw
+        return self._own_names.with_values(raw, sheet) if self._own_names and sheet is not MAPPING else raw
 
     def warn_of_notes(self, grid: Grid) -> None:
         self.findings.warnings += [Problem(f"this {note}", grid.file, grid.sheet) for note in grid.notes]
@@ -118,8 +148,9 @@ class Reader:
         """Account for the sheets that nothing read, and raise if anything was wrong."""
         known = list(known)
         absent = [sheet.name for sheet in known if not self.has(sheet)]
+        named = [self.with_own_headings(sheet) for sheet in known]
         for name in self.book.sheets:
-            if name in self._used or name.casefold() == "guide" or any(sheet.is_called(name) for sheet in known):
+            if name in self._used or name.casefold() == "guide" or any(sheet.is_called(name) for sheet in named):
                 continue
             if advice := suggestion(name, absent, cutoff=0.8):
                 message = f"this is not a known sheet. {advice} If not, rename it."
@@ -134,7 +165,20 @@ class Reader:
             ):
                 message = "only a folder's CSV and Parquet files are read. Save this as CSV, or move it elsewhere."
                 self.findings.problems.append(Problem(message, f"{self.book.name}/{path.name}"))
+        self._check_currencies()
         self.findings.raise_problems()
+
+    def _check_currencies(self) -> None:
+        """Nothing is converted, so amounts in two currencies cannot be added."""
+        others = [sign for sign in self._signs if not stands_for(sign, self.currency)]
+        if len(self._signs) > 1:
+            first = next(sign for sign in self._signs if sign != others[-1])
+            message = f"this has amounts in {others[-1]}, but {self._signs[first].place} has {first}. Use one currency."
+            self.findings.problems.append(replace(self._signs[others[-1]], message=message))
+        elif others:
+            remedy = "Nothing was converted. Give the setting currency, or --currency."
+            message = f"this has amounts in {others[0]}, but the report is in {self.currency}. {remedy}"
+            self.findings.warnings.append(replace(self._signs[others[0]], message=message))
 
     def _find(self, sheet: Sheet, under_any_name: bool) -> str | None:
         names = [name for name in self.book.sheets if sheet.is_called(name)]
@@ -151,7 +195,8 @@ class Reader:
 
     def parse(self, raw: RawRows, sheet: Sheet) -> Rows:
         present = frozenset(raw.cells) | raw.misspelt
-        rows = Rows(sheet, pd.DataFrame(index=raw.numbers), {}, raw.locate, self.findings, present, raw.set_aside)
+        frame = pd.DataFrame(index=raw.numbers)
+        rows = Rows(sheet, frame, {}, raw.locate, self.findings, present, raw.set_aside, raw.periods)
         convention = Convention(self._decimal_mark(raw, sheet), counts_from_1904=raw.counts_from_1904)
         orders = self._date_orders(raw, sheet)
         for column in sheet.columns:
@@ -160,14 +205,31 @@ class Reader:
                 rows.frame[column.name] = _series([None], np.zeros(len(rows), np.intp), column, rows)
                 rows.filled[column.name] = np.ones(len(rows), bool)
                 continue
-            own = replace(convention, day_first=orders.get(column.name), scale=_scale(raw, column, convention, rows))
+            scale = _scale(raw, column, convention, rows) * raw.factors.get(column.name, 1.0)
+            own = replace(convention, day_first=orders.get(column.name), scale=scale)
             if isinstance(column.kind, Date) and column.kind.past:
                 own = replace(own, latest_year=self.latest_year)
             _parse_column(rows, column, cells or Cells([None], np.zeros(len(rows), np.intp)), own)
             if column.required:
                 rows.require(np.ones(len(rows), bool), column.name, column.help)
         _check_totals(raw, rows, convention)
+        self._note_units(raw, rows)
         return rows
+
+    def _note_units(self, raw: RawRows, rows: Rows) -> None:
+        for name, factor in raw.factors.items():
+            how = f"divided by {1 / factor:,.6g}" if factor < 1 else f"times {factor:,.6g}"
+            self.choices[f"{rows.sheet.name}: {name}"] = f'"{raw.headings[name]}" {how}'
+        for name, cells in raw.cells.items():
+            if isinstance(rows.sheet[name].kind, Money):
+                texts = [raw.headings.get(name, ""), *(each for each in cells.values if isinstance(each, str))]
+                for sign in sorted(signs_in(texts)):
+                    self._signs.setdefault(sign, raw.locate(None, name))
+        if CURRENCY_SETTING in rows.sheet.columns and len(stated := rows["currency"].dropna()):
+            if self.options.currency is None or rows.sheet.name == "options":
+                self.currency = stated.iloc[0]
+            else:
+                rows.warn(rows["currency"] != self.currency, "currency", "--currency takes the place of this.")
 
     def _decimal_mark(self, raw: RawRows, sheet: Sheet) -> str | None:
         numbers = [cells for name, cells in raw.cells.items() if not isinstance(sheet[name].kind, Text | Date | Choice)]
@@ -230,7 +292,10 @@ def _parse_column(rows: Rows, column: Column, cells: Cells, convention: Conventi
         try:
             if isinstance(value, BadCell):
                 raise CellError(f"is {value.what}. {value.remedy}")
-            parsed.append(None if value is None else parse(value, convention))
+            if isinstance(value, Stated):
+                parsed.append(value.value)
+            else:
+                parsed.append(None if value is None else parse(value, convention))
         except CellError as fault:
             faults[code] = f"the {column.label} {fault}"
             parsed.append(None)
@@ -258,7 +323,7 @@ def _check_totals(raw: RawRows, rows: Rows, convention: Convention) -> None:
         for name, value in cells.items():
             if value is None or not (isinstance(rows.sheet[name].kind, Money) or name == "count"):
                 continue
-            scale = raw.scales.get(name, 1.0)
+            scale = raw.scales.get(name, 1.0) * raw.factors.get(name, 1.0)
             sums = [rows[name].sum(), rows[name].loc[previous:number].sum()]
             try:
                 total = parsing.number(value, convention.decimal) * scale

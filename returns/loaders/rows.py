@@ -1,5 +1,6 @@
 """A sheet's records, and the means to say what is wrong with them."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from returns.errors import InputError, Problem, suggestion
-from returns.loaders.columns import Sheet, spelling
+from returns.loaders.columns import Sheet, code
 from returns.loaders.grid import Cells, Mask
 
 Locate = Callable[[int | None, str], Problem]
@@ -45,6 +46,9 @@ class RawRows:
     decimal_comma_likely: bool = False
     counts_from_1904: bool = False
     own_headings: frozenset[str] = frozenset()
+    factors: dict[str, float] = field(default_factory=dict)
+    periods: dict[str, float] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -58,12 +62,18 @@ class Rows:
     findings: Findings
     present: frozenset[str]
     set_aside: dict[str, int]
+    periods: dict[str, float] = field(default_factory=dict)
+    """For amounts whose header says such as "monthly", the times a year."""
 
     def __getitem__(self, column: str) -> "pd.Series[Any]":
         return self.frame[column]
 
     def __len__(self) -> int:
         return len(self.frame)
+
+    def only(self, kept: Mask) -> "Rows":
+        filled = {name: given[kept] for name, given in self.filled.items()}
+        return replace(self, frame=self.frame[kept], filled=filled)
 
     def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row of a short sheet, with None for what is missing."""
@@ -98,11 +108,12 @@ class Rows:
         elif lacking.any():
             self.problem(None, column, f'there is no "{column}". Add it. {remedy}')
 
-    def warn(self, doubtful: "Mask | pd.Series[bool]", column: str, message: str) -> None:
+    def warn(self, doubtful: "Mask | pd.Series[bool]", column: str, message: Message) -> None:
         rows = self.frame.index[np.asarray(doubtful, dtype=bool)]
         if len(rows):
             others = f" The same holds for {len(rows) - 1:,} more." if len(rows) > 1 else ""
-            self.findings.warnings.append(replace(self.locate(rows[0], column), message=message + others))
+            first = message if isinstance(message, str) else message(rows[0])
+            self.findings.warnings.append(replace(self.locate(rows[0], column), message=first + others))
 
     def refer(
         self, column: str, names: Collection[str], sheet: str, what: str = "", *, only_one_by_default: bool = False
@@ -113,8 +124,9 @@ class Rows:
         """
         if not names:
             return
-        typed, spellings = self[column], {spelling(name): name for name in names}
-        known = {each: each if each in names else spellings.get(spelling(each)) for each in typed.dropna().unique()}
+        typed, alike = self[column], Counter(map(code, names))
+        codes = {code(name): name for name in names if alike[code(name)] == 1}
+        known = {each: each if each in names else codes.get(code(each)) for each in typed.dropna().unique()}
         self.frame[column] = typed.map(known).astype("str")
         label, choices = what or self.sheet[column].label, f"Choose from: {', '.join(list(names)[:20])}."
         self.reject(
@@ -130,7 +142,7 @@ class Rows:
     def spell_alike(self, column: str) -> None:
         """A name that spans several rows keeps its first spelling, since other sheets cannot tell them apart."""
         first: dict[str, str] = {}
-        names = {typed: first.setdefault(spelling(typed), typed) for typed in self[column].dropna().unique()}
+        names = {typed: first.setdefault(code(typed), typed) for typed in self[column].dropna().unique()}
         self.frame[column] = self[column].map(names).astype("str")
 
     def reject_repeats(self, column: str, *within: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from returns.errors import suggestion
 from returns.loaders import parsing
-from returns.loaders.columns import YES_NO, Column, Kind, Number, Rate, Sheet, Text, spelling
+from returns.loaders.columns import YES_NO, Column, Kind, Number, Rate, Sheet, Text, code
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.reader import Reader
 from returns.loaders.rows import Rows
@@ -62,14 +62,14 @@ class Scales:
             months = ((steps["year"] - first_year) * 12 + steps["month"] - 1).to_numpy(int)
             rates = np.where(steps["monthly"].astype(bool), 1 - (1 - steps["rate"]) ** 12, steps["rate"])
             by_month = rates[np.searchsorted(months, np.arange(months[-1] + 1), side="right") - 1]
-            self._scales[spelling(name)] = Scale(str(name), by_month)
+            self._scales[code(name)] = Scale(str(name), by_month)
             self.first_years[str(name)] = first_year if months[0] == 0 else 0
 
     def get(self, rows: Rows, row: int, column: str, *, from_year_one: bool = True) -> Scale:
         typed, kind = rows[column][row], rows.sheet[column].kind
         if not isinstance(typed, str):
             return NIL if typed is None else Scale.flat(typed)
-        scale = self._scales.get(spelling(typed))
+        scale = self._scales.get(code(typed))
         assert isinstance(kind, RateOrScale)
         if scale is None:
             advice = suggestion(typed, self.first_years, "Type a rate, or add the scale there.")

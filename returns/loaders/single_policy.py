@@ -8,6 +8,7 @@ from returns.actuarial.recursion import OnDeath
 from returns.errors import InputError, suggestion
 from returns.loaders.bases import BASES, load_bases
 from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text
+from returns.loaders.currencies import CURRENCY_SETTING
 from returns.loaders.mortality import MortalityTables
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.policies import classify, load_portfolio
@@ -22,6 +23,9 @@ _FLAGS = {"entry_age": "age", "second_entry_age": "second_age", "birth_date": "a
 _NOT_ASKED = (
     "policy_id",
     "class",
+    "status",
+    "claim_paid",
+    "instalment",
     "count",
     "annuity",
     "bonus",
@@ -49,6 +53,7 @@ CONTRACT = tuple(
 )
 BASIS = tuple(column for column in BASES.columns if column.name not in ("basis", "surrender_floor", "unit_growth"))
 SHOWN = (
+    CURRENCY_SETTING,
     Column("duration", Text(), "Durations to show besides the anniversaries, as in 4.5 or 4.5,14.75."),
     Column("start_date", Date(), "The date of entry. Only improving mortality needs it."),
     Column("past_bonus_rate", Rate(0, 0.24), "The bonus declared each year so far. If absent, the bonus rate."),

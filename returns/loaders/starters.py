@@ -1,6 +1,7 @@
 """Writes input for people to fill in: a workbook with help on each header and drop-down lists, or CSV files."""
 
 import datetime as dt
+import io
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 import xlsxwriter
 
 from returns.loaders.books import Book
-from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text
+from returns.loaders.columns import Choice, Column, Date, Money, Number, Payment, Rate, Sheet, Span, Text, Yearly
 from returns.loaders.layout import settings_rows, table_rows
 from returns.loaders.parsing import Convention
 from returns.loaders.rows import Findings
@@ -70,10 +71,8 @@ def write_sheet_file(path: Path, sheet: Sheet, frame: pd.DataFrame) -> None:
 
 
 def write_workbook(path: Path, sheets: Filled) -> None:
-    with (
-        path.open("wb") as file,
-        xlsxwriter.Workbook(file, {"strings_to_formulas": False, "strings_to_urls": False}) as book,
-    ):
+    content, options = io.BytesIO(), {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(content, options) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})
         looks = {
             "header": book.add_format({"bold": True, "bg_color": "#dbe3ec", "font_color": "#1f3a5f"}),
@@ -102,6 +101,7 @@ def write_workbook(path: Path, sheets: Filled) -> None:
 
         for sheet, frame in sheets:
             _write_sheet(book.add_worksheet(sheet.name), sheet, frame, looks, drop_down)
+    path.write_bytes(content.getvalue())
 
 
 def _write_sheet(
@@ -131,6 +131,6 @@ def _write_sheet(
             page.data_validation(
                 *cells, {"validate": "list", "source": drop_down(list(kind.options)), "error_type": "warning"}
             )
-        elif type(kind) in (Number, Money, Rate) and isinstance(kind, Number):
+        elif type(kind) in (Number, Span, Money, Yearly, Payment, Rate) and isinstance(kind, Number):
             limits = {"criteria": "between", "minimum": kind.lowest, "maximum": kind.highest}
             page.data_validation(*cells, {"validate": "decimal", "error_type": "warning"} | limits)

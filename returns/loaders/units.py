@@ -15,7 +15,7 @@ UNITS = Sheet(
     (
         Column("linked_fund", Text(), "The name that policies and assets use.", True),
         Column("kind", Choice.of(["accumulation", "capital"]), "The kind of unit.", default="accumulation"),
-        Column("price", Number(), "The bid price in pounds at the valuation date.", True, synonyms=("bid price",)),
+        Column("price", Number(), "The bid price at the valuation date.", True, synonyms=("bid price",)),
         Column("in_issue", Number(), "The number of units in the fund.", True, synonyms=("units in issue",)),
         Column("held", Number(), "The number that the long-term business holds, if not all.", synonyms=("units held",)),
         Column("opening_price", Number(), "The price at the opening date."),

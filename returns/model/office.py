@@ -38,13 +38,16 @@ class Portfolio:
     """One row a policy or model point, indexed by its row in the sheet.
 
     The columns are Policy's fields, with `policy_id`, `class`, `basis`, `count`, `new_bonus` and the units held.
+    `paid_up_at` is the duration at which a policy's premiums stopped, where a date says so.
     """
 
     frame: pd.DataFrame
     source: str
     rows_read: int
     set_aside: Mapping[str, int] = field(default_factory=dict)
-    """Rows of the sheet that are not policies, by kind: totals, notes, repeated headers."""
+    """Rows of the sheet that are not valued, by kind: totals, notes, repeated headers, and each way of having left."""
+    left: pd.DataFrame | None = None
+    """The policies that have left: `policy_id`, `class`, `status` and `exit_date`, indexed by row."""
 
     def blocks(self, most: int = 100_000) -> Iterator[Block]:
         terms = {name: self.frame[name].to_numpy() for name in _TERMS}

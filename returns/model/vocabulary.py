@@ -31,6 +31,17 @@ PAYS_AT_MATURITY = (PolicyType.ENDOWMENT, PolicyType.PURE_ENDOWMENT)
 ANNUITIES = (PolicyType.ANNUITY, PolicyType.DEFERRED_ANNUITY)
 
 
+class Status(StrEnum):
+    IN_FORCE = "in force"
+    PAID_UP = "paid up"
+    LAPSED = "lapsed"
+    SURRENDERED = "surrendered"
+    MATURED = "matured"
+    EXPIRED = "expired"
+    DEAD = "dead"
+    CANCELLED = "cancelled"
+
+
 class Lives(StrEnum):
     SINGLE = "single"
     JOINT = "joint life"

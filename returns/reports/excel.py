@@ -20,6 +20,7 @@ from returns.reports.tables import plain
 MOST_LISTED = 100_000
 """A longer listing would be slow to write and to open, so the workbook points to its CSV file."""
 
+_LISTS_POLICIES = "This lists every policy. For a workbook to share, run again with --no-listing."
 _NAVY, _RED = COLOURS[0], "#b3261e"
 _TITLE = {"bold": True, "font_size": 14, "font_color": _NAVY}
 _QUIET = {"font_color": "#5b6670"}
@@ -58,7 +59,9 @@ class _Writer:
         if charts := [block for block in blocks if isinstance(block, Chart)]:
             contents.append((self._charts(charts), "Charts, with their figures"))
         for name in report.listings:
-            contents.append((self._listing(name, report.tables[name]), f"The data of tables/{name}.csv"))
+            caution = _LISTS_POLICIES if name in report.policy_listings else ""
+            sheet = self._listing(name, report.tables[name], caution)
+            contents.append((sheet, f"The data of tables/{name}.csv" + (f". {caution}" if caution else "")))
         self._summary(summary, contents)
 
     def _format(self, *parts: dict[str, Any], **more: Any) -> Any:
@@ -218,7 +221,7 @@ class _Writer:
             left += len(data) + 1
         return str(sheet.name)
 
-    def _listing(self, name: str, frame: pd.DataFrame) -> str:
+    def _listing(self, name: str, frame: pd.DataFrame, caution: str) -> str:
         sheet = self._sheet(name.replace("_", " ").capitalize(), "", landscape=True)
         if len(frame) > MOST_LISTED:
             self._put(sheet, 0, 0, f"The {len(frame):,} rows are in tables/{name}.csv, beside this workbook.")
@@ -234,7 +237,11 @@ class _Writer:
             for row, value in enumerate(map(plain, column.tolist()), 1):
                 if not is_blank(value):
                     (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, at, value, look)
-        sheet.set_row(0, 42)
+        sheet.set_row(0, 62 if caution else 42)
+        if caution:
+            # Over the header, not above it, so that a program finds the header in row 1.
+            look = {"font": {"name": "Arial", "size": 10, "bold": True, "color": _RED}, "line": {"none": True}}
+            sheet.insert_textbox(0, 1, caution, look | {"width": 900, "height": 28, "align": {"vertical": "middle"}})
         sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)

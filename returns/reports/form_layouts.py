@@ -84,7 +84,8 @@ class CheckLayout(_Declared):
     first: FormulaText
     second_label: str
     second: FormulaText
-    unit: str = "£"
+    unit: str | None = None
+    """If none, the figures are amounts."""
     tolerance: float = 1.0
     relative_tolerance: float = 0.0
     at_most: bool = False

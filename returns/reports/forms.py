@@ -7,6 +7,7 @@ from typing import cast
 
 import pandas as pd
 
+from returns import currency
 from returns.checks import Check, condensed
 from returns.reports.form_filler import Figures, Filler, Form, Part, Records, available, select
 from returns.reports.form_layouts import CheckLayout, Regime
@@ -98,7 +99,8 @@ class Forms:
                 tolerance = layout.tolerance + layout.relative_tolerance * abs(second)
                 description = f"{layout.description}: {label}" if label else layout.description
                 sides = (layout.first_label, first, layout.second_label, second)
-                checks.append(Check(layout.name, description, *sides, tolerance, layout.at_most, layout.unit))
+                unit = currency.symbol() if layout.unit is None else layout.unit
+                checks.append(Check(layout.name, description, *sides, tolerance, layout.at_most, unit))
         return condensed(checks, layout.name, layout.description)
 
     def _comparatives(self) -> list[Check]:
@@ -109,7 +111,7 @@ class Forms:
             # Last year's figure may have been typed in as it was printed.
             tolerance = 0.5 * look.divisor * 10.0 ** -(look.places + 2 * percent)
             description = f"The comparative {reference} is last year's figure"
-            unit = "%" if percent else "£" if look.unit else ""
+            unit = "%" if percent else currency.symbol() if look.is_money else ""
             sides = ("Worked out again", worked.value, "Last year's return", stated.value)
             checks.append(Check("comparatives", description, *sides, tolerance, unit=unit))
         if not checks or not all(check.passed for check in checks):

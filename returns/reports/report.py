@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
+from returns import currency
 from returns.checks import Check
 from returns.reports.styles import LOOKS, Style, Value
 
@@ -151,12 +152,20 @@ class Report:
     inputs: Mapping[str, str] = field(default_factory=dict)
     kept_inputs: Mapping[str, bytes] = field(default_factory=dict)
     """Copied into the run's folder, for the audit trail."""
+    input_file: str = ""
+    """The input's name, if it is one file."""
+    currency: str = field(default_factory=currency.symbol)
 
     @property
     def forms(self) -> list[Table]:
         return [
             block for section in self.sections for block in section.blocks if isinstance(block, Table) and block.form
         ]
+
+    @property
+    def policy_listings(self) -> list[str]:
+        """Those that name each policy, and so are not for sharing."""
+        return [name for name in self.listings if "policy_id" in self.tables[name]]
 
     @property
     def failures(self) -> list[Check]:

@@ -1,31 +1,26 @@
-"""Writes a run's files. An earlier run is replaced only by a complete one, and no other file is touched."""
+"""A run's files, and its manifest."""
 
 import json
 import math
-import shutil
-import tempfile
-import time
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from importlib.metadata import version
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
-from returns import progress
+from returns import currency, progress
 from returns.errors import InputError, Problem
 from returns.reports import excel, html
 from returns.reports.csv_tables import write_csv
 from returns.reports.report import Report, Source
+from returns.reports.staging import KEPT_INPUTS, MANIFEST, PROGRAM, recover, replace_run
 from returns.reports.styles import Style
 from returns.reports.trace import Figure, trace
 
 FORMAT_VERSION = 1
 FORMATS = ("html", "pdf", "xlsx", "csv")
-MANIFEST, TRACE, KEPT_INPUTS = "run.json", "trace.json", "inputs"
-_PROGRAM = "life-returns"
-_UNFINISHED = ".unfinished-"
-_ABANDONED_AFTER_SECONDS = 24 * 3600
+TRACE = "trace.json"
 
 
 def chosen_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
@@ -35,35 +30,20 @@ def chosen_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in FORMATS if name in names)
 
 
-def write_run(report: Report, folder: Path, formats: Sequence[str]) -> tuple[Report, list[Path]]:
-    """The report as it was written, with any warning that writing added, and the paths."""
+def write_run(
+    report: Report, folder: Path, formats: Sequence[str], read: Iterable[Path] = ()
+) -> tuple[Report, list[Path]]:
+    """The report as it was written, with any warning that writing added, and the paths. `read` are never replaced."""
     if "pdf" in formats and not html.can_write_pdf():
         report = replace(report, warnings=[*report.warnings, html.NO_PANGO])
         formats = [name for name in formats if name != "pdf"]
-    is_new = not folder.exists()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _recover(folder)
-        staged = Path(tempfile.mkdtemp(prefix=_UNFINISHED, dir=folder))
-        try:
-            names = _write_files(report, staged / "new", formats)
-            _replace_run(folder, staged, names)
-        finally:
-            _settle(folder, staged)
-    except OSError as error:
-        if is_new:
-            shutil.rmtree(folder, ignore_errors=True)
-        remedy = "Close any report that is open, free some space, or choose another --out."
-        displaced = next(folder.glob(f"{_UNFINISHED}*/old"), None)
-        earlier = f"partly in {displaced}, until the next run" if displaced else "as they were"
-        message = (
-            f"the results could not be written ({error.strerror or error}), and earlier ones are {earlier}. {remedy}"
-        )
-        raise InputError(Problem(message, str(folder))) from error
+    with currency.shown_in(report.currency):
+        names = replace_run(folder, partial(_write_files, report, formats), read)
     return report, [folder / name for name in names]
 
 
-def _write_files(report: Report, folder: Path, formats: Sequence[str]) -> list[str]:
+def _write_files(report: Report, formats: Sequence[str], folder: Path) -> dict[str, object]:
+    """Returns the manifest."""
     (folder / "tables").mkdir(parents=True)
     names = [f"report.{each}" for each in formats if each != "csv"]
     pages = html.Pages(report)
@@ -83,23 +63,23 @@ def _write_files(report: Report, folder: Path, formats: Sequence[str]) -> list[s
             write_csv(table, folder / names[-1])
     for name, content in report.kept_inputs.items():
         names.append(f"{KEPT_INPUTS}/{name}")
-        (folder / KEPT_INPUTS).mkdir(exist_ok=True)
+        (folder / names[-1]).parent.mkdir(parents=True, exist_ok=True)
         (folder / names[-1]).write_bytes(content)
     if figures := trace(report):
         names.append(TRACE)
         (folder / TRACE).write_text(json.dumps({name: vars(each) for name, each in figures.items()}), "utf-8")
-    manifest = json.dumps(_jsonable(_manifest(report, names)), indent=2, ensure_ascii=False)
-    (folder / MANIFEST).write_text(manifest + "\n", "utf-8")
-    return [*names, MANIFEST]
+    return {name: _jsonable(value) for name, value in _manifest(report, names).items()}
 
 
 def _manifest(report: Report, files: list[str]) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
-        "program": _PROGRAM,
-        "program_version": version(_PROGRAM),
+        "program": PROGRAM,
+        "program_version": version(PROGRAM),
         "command": report.command,
+        "currency": report.currency,
         "inputs": dict(sorted(report.inputs.items())),
+        "input_file": report.input_file,
         "assumptions": report.assumptions,
         "headlines": {headline.label: headline.value for headline in report.headlines},
         "warnings": report.warnings,
@@ -120,54 +100,6 @@ def _jsonable(value: object) -> object:
     return value if value is None or isinstance(value, bool | int) else str(value)
 
 
-def _listed_files(folder: Path) -> list[str]:
-    """What a run says that it wrote, its manifest first, kept to the places where a run can write."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
-        if manifest["program"] == _PROGRAM:
-            paths = [PurePosixPath(name) for name in manifest["files"] if "\\" not in name and ":" not in name]
-            return [MANIFEST, *(str(path) for path in paths if str(path.parent) in (".", "tables", KEPT_INPUTS))]
-    return []
-
-
-def _move(names: Iterable[str], source: Path, target: Path) -> None:
-    for name in names:
-        (target / name).parent.mkdir(parents=True, exist_ok=True)
-        (source / name).replace(target / name)
-
-
-def _replace_run(folder: Path, staged: Path, names: list[str]) -> None:
-    """The old manifest leaves first and the new one comes last, so a mixture never passes for a run."""
-    earlier = [name for name in _listed_files(folder) if (folder / name).is_file()]
-    if foreign := [name for name in names if name not in earlier and (folder / name).exists()]:
-        message = f"{foreign[0]} is here already, and no earlier run wrote it. Move it, or choose another --out."
-        raise InputError(Problem(message, str(folder)))
-    (staged / "old").mkdir()
-    _move(earlier, folder, staged / "old")
-    _move(names, staged / "new", folder)
-
-
-def _settle(folder: Path, staged: Path) -> None:
-    """Undo a replacement that stopped part-way, and clear up. If that fails too, nothing is deleted."""
-    old, new = staged / "old", staged / "new"
-    if old.exists() and (new / MANIFEST).exists():
-        arrived = [name for name in _listed_files(new) if not (new / name).exists() and (folder / name).is_file()]
-        _move(arrived, folder, new)
-        _move((name for name in reversed(_listed_files(old)) if (old / name).is_file()), old, folder)
-        (new / MANIFEST).unlink()
-    shutil.rmtree(staged, ignore_errors=True)
-    for name in ("tables", KEPT_INPUTS):
-        with suppress(OSError):
-            (folder / name).rmdir()
-
-
-def _recover(folder: Path) -> None:
-    """Settle what a killed run left. Recent files that displaced nothing may belong to a run still at work."""
-    for staged in folder.glob(f"{_UNFINISHED}*"):
-        if (staged / "old").exists() or time.time() - staged.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-            _settle(folder, staged)
-
-
 @dataclass(frozen=True)
 class SavedRun:
     folder: Path
@@ -175,11 +107,20 @@ class SavedRun:
     figures: dict[str, Figure]
 
     @property
+    def currency(self) -> str:
+        return str(self.manifest.get("currency", currency.POUNDS))
+
+    @property
+    def kept_files(self) -> list[Path]:
+        return [self.folder / name for name in self.manifest["files"] if name.startswith(f"{KEPT_INPUTS}/")]
+
+    @property
     def kept_input(self) -> Path | None:
         """The run's own copy of its workbook, or of its folder of files."""
-        kept: list[Path] = [self.folder / name for name in self.manifest["files"] if name.startswith(f"{KEPT_INPUTS}/")]
-        if not kept:
+        if not (kept := self.kept_files):
             return None
+        if "input_file" in self.manifest:
+            return self.folder / KEPT_INPUTS / str(self.manifest["input_file"])
         return kept[0].parent if kept[0].suffix.lower() in (".csv", ".tsv", ".parquet") else kept[0]
 
 
@@ -187,7 +128,7 @@ def read_run(folder: Path) -> SavedRun:
     folder = folder.parent if folder.name == MANIFEST else folder
     try:
         if not (folder / MANIFEST).exists():
-            _recover(folder)
+            recover(folder)
         manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
         if manifest["format_version"] > FORMAT_VERSION:
             raise InputError(Problem("this run was saved by a later release. Upgrade life-returns.", str(folder)))

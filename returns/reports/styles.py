@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from enum import StrEnum
 from typing import TypeAlias
 
+from returns import currency
 from returns.checks import Check
 
 Value: TypeAlias = float | str | None
@@ -27,19 +28,25 @@ class Style(StrEnum):
 @dataclass(frozen=True)
 class Look:
     places: int = 0
-    unit: str = ""
+    is_money: bool = False
     divisor: float = 1.0
     nil_as_dash: bool = True
+
+    @property
+    def unit(self) -> str:
+        if not self.is_money:
+            return ""
+        return currency.before("000") if self.divisor == 1000 else currency.symbol()
 
 
 LOOKS = {
     Style.TEXT: Look(),
     Style.COUNT: Look(),
-    Style.THOUSANDS: Look(unit="£000", divisor=1000),
-    Style.POUNDS: Look(unit="£"),
-    Style.PENCE: Look(2, "£"),
+    Style.THOUSANDS: Look(is_money=True, divisor=1000),
+    Style.POUNDS: Look(is_money=True),
+    Style.PENCE: Look(2, is_money=True),
     Style.PERCENT: Look(2, nil_as_dash=False),
-    Style.PRICE: Look(4, "£", nil_as_dash=False),
+    Style.PRICE: Look(4, is_money=True, nil_as_dash=False),
     Style.ONE_PLACE: Look(1, nil_as_dash=False),
     Style.TWO_PLACES: Look(2, nil_as_dash=False),
     Style.FACTOR: Look(6, nil_as_dash=False),
@@ -72,13 +79,18 @@ def with_unit(value: Value, style: Style) -> str:
     text, unit = shown(value, style), LOOKS[style].unit
     if not unit or not text or isinstance(value, str):
         return "0" if text == NIL else text
-    figure = "£0" if text == NIL else f"£{text.strip('()')}{'k' * (style is Style.THOUSANDS)}"
+    figure = currency.before("0" if text == NIL else text.strip("()") + ("k" if style is Style.THOUSANDS else ""))
     return f"({figure})" if text.startswith("(") else figure
 
 
 def in_full(value: Value, style: Style) -> str:
     """To the pound, where a form shows thousands."""
     return with_unit(value, Style.POUNDS if style is Style.THOUSANDS else style)
+
+
+def millions() -> str:
+    """The unit of a chart's axis."""
+    return f"{currency.symbol()} million"
 
 
 def excel_format(style: Style) -> str:
@@ -94,7 +106,7 @@ def check_style(check: Check) -> Style:
     if check.unit == "%":
         return Style.PERCENT
     size = max(abs(check.first), abs(check.second))
-    if check.unit == "£":
+    if check.is_of_money:
         close = not check.passed and abs(check.first - check.second) < 2
         return Style.FACTOR if 0 < size < 10 else Style.PENCE if close or 0 < size < 1000 else Style.POUNDS
     whole = float(check.first).is_integer() and float(check.second).is_integer()

@@ -59,6 +59,6 @@ def _formula(cell: Cell) -> str:
 
 
 def figures_table(report: Report) -> pd.DataFrame:
-    """Every figure of every form, unrounded and in pounds."""
+    """Every figure of every form, unrounded and not in thousands."""
     figures = [(name, figure.caption, figure.value) for name, figure in trace(report).items()]
     return pd.DataFrame(figures, columns=["cell", "caption", "value"])

@@ -65,7 +65,7 @@ class Movements:
     @cached_property
     def leavers(self) -> pd.DataFrame:
         """The exits, each with its class, its count and its position among the opening policies, or -1."""
-        columns = ["policy_id", "cause", "date", "count", "paid", "class", "origin"]
+        columns = ["policy_id", "cause", "date", "count", "paid", "class", "origin", "source", "row"]
         exits = (
             pd.DataFrame(columns=columns).astype({"count": float, "date": "M8[s]"})
             if self.exits is None
@@ -157,14 +157,18 @@ class Movements:
         found = self.later_position >= 0
         was = part(before, self.continuing)[found].set_axis(after.index[self.later_position[found]])
         is_new = (after["duration"] < self.years - TIME_TOLERANCE).to_numpy()
-        exits = leavers["origin"].iloc[0].rpartition(", cell")[0] if len(leavers) else ""
+        exits = [(str(source), own.set_index("row")) for source, own in leavers.groupby("source", sort=False)]
         movements = [
             ("opening", before[_AMOUNTS], before, opening),
             ("new", part(after, self.added * is_new), after, closing),
-            ("new", leavers.loc[leavers["position"] < 0, _AMOUNTS], leavers, exits),
+            *(("new", own.loc[own["position"] < 0, _AMOUNTS], own, source) for source, own in exits),
             ("moved in", part(after, self.added * ~is_new), after, closing),
             ("altered", part(after, staying).sub(was, fill_value=0.0).assign(count=0.0), after, closing),
-            *((str(cause), leavers.loc[leavers["cause"] == cause, _AMOUNTS], leavers, exits) for cause in Cause),
+            *(
+                (str(cause), own.loc[own["cause"] == cause, _AMOUNTS], own, source)
+                for cause in Cause
+                for source, own in exits
+            ),
             ("moved out", part(before, self.moved), before, opening),
             ("closing", after[_AMOUNTS], after, closing),
         ]

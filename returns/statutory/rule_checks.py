@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from returns import currency
 from returns.checks import Check
 from returns.model.accounts import BONUS_PAID, Account
 from returns.model.basis import Basis
@@ -40,7 +41,10 @@ def rule_checks(valuation: Valuation) -> list[Check]:
     return checks
 
 
-def _limit(name: str, rule: str, source: str, label: str, figure: float, limit: float, unit: str = "£") -> Check:
+def _limit(
+    name: str, rule: str, source: str, label: str, figure: float, limit: float, unit: str | None = None
+) -> Check:
+    unit = currency.symbol() if unit is None else unit
     tolerance = _RATE_TOLERANCE if unit == "%" else 1.0
     return Check(
         f"rule.{name}", f"{rule} ({source})" if source else rule, label, figure, "Limit", limit, tolerance, True, unit

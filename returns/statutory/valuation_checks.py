@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from returns import currency
 from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.contract import contract
 from returns.actuarial.recursion import loss
@@ -57,7 +58,7 @@ def control_checks(controls: pd.DataFrame, valued: pd.DataFrame) -> list[Check]:
     for column, label in _CONTROLS.items():
         name, description = f"controls.{column}", f"{label} agree with the office's control totals"
         # Control totals are commonly given to the pound.
-        tolerance, unit = (1e-6, "") if column == "count" else (1.0, "£")
+        tolerance, unit = (1e-6, "") if column == "count" else (1.0, currency.symbol())
         by_class = [
             Check(
                 name,

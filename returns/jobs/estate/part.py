@@ -12,7 +12,7 @@ from returns.estate.business import Business
 from returns.model.estate import LONG_RUN
 from returns.model.vocabulary import Floats
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Table
-from returns.reports.styles import Style, Value, with_unit
+from returns.reports.styles import Style, Value, millions, with_unit
 from returns.reports.tables import frame_table
 
 NEAR = slice(0, 26)
@@ -92,9 +92,9 @@ def estate_chart(
     years = min(max(sunk[0] + 2, 6), lines.shape[1]) if len(sunk) and not ranges else lines.shape[1]
     deepest = -np.inf if ranges or lines.max() <= 0 else min(-0.25 * lines[:, :years].max(), 2 * lines[:, 0].min())
 
-    def millions(values: Floats) -> list[float]:
+    def in_millions(values: Floats) -> list[float]:
         return [value / 1e6 if value >= deepest else math.nan for value in values[:years]]
 
-    shaded = {name: (millions(low), millions(high)) for name, (low, high) in (ranges or {}).items()}
-    drawn = {name: millions(values) for name, values in series.items()}
-    return Chart(title, ChartKind.LINES, "Years from now", "£ million", list(range(years)), drawn, shaded)
+    shaded = {name: (in_millions(low), in_millions(high)) for name, (low, high) in (ranges or {}).items()}
+    drawn = {name: in_millions(values) for name, values in series.items()}
+    return Chart(title, ChartKind.LINES, "Years from now", millions(), list(range(years)), drawn, shaded)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from returns import progress
+from returns import currency, progress
 from returns.estate.model_office import ModelOffice
 from returns.estate.model_points import model_points
 from returns.estate.solvency import Liabilities, Simulation
@@ -20,6 +20,7 @@ from returns.reports.report import Paragraph, Report, Section
 def estate_report(reader: Reader, options: EstateOptions) -> Report:
     progress.report("Reading the input")
     study = load_investigation(reader, options)
+    currency.use(reader.currency)
     full = office = ModelOffice.of(study)
     if study.age_band:
         office = replace(

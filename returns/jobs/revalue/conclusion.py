@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from returns import currency
 from returns.independent.revaluation import RevaluedClass
 from returns.jobs.revalue.wording import Tables, columns, money_style, pounds, year_name
 from returns.model.published import Published, basis_name
 from returns.reports.report import Block, Chart, ChartKind, Headline, Paragraph, Section
-from returns.reports.styles import Style
+from returns.reports.styles import Style, millions
 from returns.reports.tables import frame_table
 
 
@@ -112,7 +113,7 @@ def _trust(tables: Tables) -> str:
 
 def _chart(tables: Tables) -> Chart:
     totals = tables["totals"]
-    unit, divisor = ("£ million", 1e6) if totals["published_liability"].abs().max() >= 2e6 else ("£", 1.0)
+    unit, divisor = (millions(), 1e6) if totals["published_liability"].abs().max() >= 2e6 else (currency.symbol(), 1.0)
     published, independent, low, high = (
         (totals[name] / divisor).tolist() for name in ("published_liability", "net_liability", "low", "high")
     )

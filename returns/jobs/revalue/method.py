@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from returns import currency
 from returns.independent.factors import Contract
 from returns.independent.revaluation import RevaluedClass
 from returns.independent.updater import Estimate
@@ -19,24 +20,24 @@ from returns.reports.tables import plain
 _AGE, _FACTOR, _POUNDS = Style.TWO_PLACES, Style.FACTOR, Style.POUNDS
 _STEPS = {
     "Rebasing {start} to the office's later basis": (
-        ("Schedule 5, later basis, £", "schedule5_on_new_basis", _POUNDS),
-        ("Schedule 5, earlier basis, £", "schedule5_on_old_basis", _POUNDS),
-        ("Published value, £", "start_published_value", _POUNDS),
+        ("Schedule 5, later basis, {currency}", "schedule5_on_new_basis", _POUNDS),
+        ("Schedule 5, earlier basis, {currency}", "schedule5_on_old_basis", _POUNDS),
+        ("Published value, {currency}", "start_published_value", _POUNDS),
     ),
     "(i) Schedule 4, {start}": (
-        ("Amount, £", "start_amount", _POUNDS),
-        ("Value, after any rebasing, £", "rebased_value", _POUNDS),
+        ("Amount, {currency}", "start_amount", _POUNDS),
+        ("Value, after any rebasing, {currency}", "rebased_value", _POUNDS),
         ("Average factor", "start_office_factor", _FACTOR),
         ("Average age", "start_office_age", _AGE),
     ),
     "(ii) Schedule 5, {start}, on the independent basis": (
-        ("Value, £", "start_own_value", _POUNDS),
+        ("Value, {currency}", "start_own_value", _POUNDS),
         ("Average factor", "start_own_factor", _FACTOR),
         ("Average age", "start_own_age", _AGE),
     ),
     "(iii) Schedule 4, the year estimated": (
-        ("Amount, £", "amount", _POUNDS),
-        ("Value, £", "published_value", _POUNDS),
+        ("Amount, {currency}", "amount", _POUNDS),
+        ("Value, {currency}", "published_value", _POUNDS),
         ("Average factor", "office_factor", _FACTOR),
         ("Average age", "office_age", _AGE),
         ("Change in average age since (i)", "change_in_age", _AGE),
@@ -44,7 +45,7 @@ _STEPS = {
     "(iv) The estimate, on the independent basis": (
         ("Average age: (ii) and the change", "own_age", _AGE),
         ("Average factor", "own_factor", _FACTOR),
-        ("Value, £", "value", _POUNDS),
+        ("Value, {currency}", "value", _POUNDS),
     ),
 }
 _YEARS_ACROSS = 3
@@ -80,7 +81,9 @@ def _working(name: str, steps: pd.DataFrame) -> Table:
     for heading, lines in _STEPS.items():
         if steps[lines[0][1]].notna().any() or not heading.startswith("Rebasing"):
             rows.append(Row(heading.format(start=start), kind=RowKind.HEADING))
-            rows += [Row(text, [Cell(plain(x), style=style) for x in steps[column]]) for text, column, style in lines]
+            for text, column, style in lines:
+                cells = [Cell(plain(figure), style=style) for figure in steps[column]]
+                rows.append(Row(text.format(currency=currency.symbol()), cells))
     shown = [Column(f"{year_name(y).capitalize()} {side}", Style.COUNT) for y, side in steps[["year", "side"]].values]
     changes = steps[steps["new_basis"] != steps["old_basis"]].groupby("new_basis", sort=False)["year"].unique()
     later = [f"in {', '.join(map(year_name, years))}, {basis}" for basis, years in changes.items()]

@@ -12,7 +12,7 @@ from returns.jobs.revalue.wording import Tables, columns, money_style, pounds, y
 from returns.loaders.bands import band_text
 from returns.model.published import AssetKind, Band, Published
 from returns.reports.report import Block, Chart, ChartKind, Column, Paragraph, Section, Table
-from returns.reports.styles import Style
+from returns.reports.styles import Style, millions
 from returns.reports.tables import frame_table
 
 _PERIOD_ENDS = (5, 10, 15, 20, 25, 30, 40)
@@ -128,7 +128,7 @@ def _matching(tables: Tables, style: Style) -> list[Block]:
     by_term = frame_table("Cash flows", "Cash flows by term", periods.reset_index(), caption, shown, notes=notes)
     drawn = {"Net outgo": "net_outgo", "From the assets": "assets"}
     series = {label: (periods[name] / 1e6).tolist() for label, name in drawn.items() if name in periods}
-    chart = Chart("Expected cash flows", ChartKind.BARS, "Years ahead", "£ million", list(periods.index), series)
+    chart = Chart("Expected cash flows", ChartKind.BARS, "Years ahead", millions(), list(periods.index), series)
     shown = {"value": Column("Present value", style), "duration": Column("Duration, years", Style.ONE_PLACE)}
     notes = ["All years are counted. Business at the office's figure, and assets with no income to discount, are not."]
     durations = frame_table(

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from returns import progress
+from returns import currency, progress
 from returns.checks import Check
 from returns.errors import InputError, Problem
 from returns.independent import figures
@@ -25,6 +25,7 @@ from returns.reports.report import Report
 def revaluation_report(reader: Reader, options: BasisOptions) -> Report:
     progress.report("Reading the input")
     published = load_published(reader, options)
+    currency.use(reader.currency)
     classes = []
     for done, each in enumerate(published.classes):
         progress.report("Valuing the classes", done, len(published.classes))

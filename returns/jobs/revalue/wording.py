@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from returns import currency
 from returns.reports.report import Column
 from returns.reports.styles import Style
 
@@ -20,8 +21,8 @@ def pounds(amount: float) -> str:
     """To three or four figures, which is as many as an estimate deserves."""
     sign, size = "minus " if amount <= -0.5 else "", abs(amount)
     if size < 1e6:
-        return f"{sign}£{round(size, -2 if size >= 1e4 else 0):,.0f}"
-    return f"{sign}£{size / 1e6:,.{2 if size < 1e8 else 1}f}m"
+        return sign + currency.before(f"{round(size, -2 if size >= 1e4 else 0):,.0f}")
+    return sign + currency.before(f"{size / 1e6:,.{2 if size < 1e8 else 1}f}m")
 
 
 def money_style(amounts: Iterable[float]) -> Style:
