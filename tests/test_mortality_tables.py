@@ -1,3 +1,6 @@
+from collections import Counter, defaultdict
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from helpers import mortality, problems, sheet, write_workbook
@@ -6,7 +9,7 @@ from pytest import approx
 import returns
 from returns.actuarial.life_functions import assurance
 from returns.actuarial.status import Life, single_life
-from returns.loaders import catalogue
+from returns.loaders import catalogue, xtbml
 from returns.loaders.parsing import CellError
 from returns.loaders.xtbml import TableRefused
 from returns.model.mortality import AdjustedTable, Mortality
@@ -14,6 +17,7 @@ from returns.model.mortality import AdjustedTable, Mortality
 SHARES = 4
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("share", range(SHARES))
 def test_every_published_table_loads_or_is_refused_with_a_reason(share):
     numbers, loaded = sorted(catalogue.numbers())[share::SHARES], 0
@@ -65,6 +69,7 @@ def test_select_rates_in_each_layout():
         ("1505", "not mortality"),
         ("2965", "ages in groups"),
         ("1501", "calendar year"),
+        ("2829", "filed at ages 1 to 89"),
         ("3139", "adjustment factors"),
         ("PA(90) select", "no select rates"),
     ],
@@ -117,3 +122,64 @@ def test_finding_tables():
     assert returns.tables("a(55)")["number"].tolist()[:2] == [812, 811]
     assert "not mortality" in returns.tables("1505")["note"].item()
     assert returns.tables("no such table").empty
+
+
+@pytest.mark.parametrize(("extended", "original"), [(3601, 363), (3602, 361), (3603, 362), (3604, 360)])
+def test_ultimate_rates_filed_by_age_at_entry_agree_with_the_table_that_they_extend(extended, original):
+    table = catalogue.table(extended)
+    assert table.rates[15:100, -1] == approx(catalogue.table(original).rates[15:100, -1], abs=2e-8)
+    assert (table.first_age, table.last_age) == (15, 105)
+    assert "moved 15 years on" in returns.tables(str(extended))["note"][0]
+
+
+def one_year(table, age, term=1):
+    policy = sheet(f"policy_id,type,sum_assured,premium,term,entry_age,duration\n1,term,100000,0,{term},{age},0")
+    result = returns.value(policy, interest=0, mortality=table)
+    return result["policies"]["reserve"].item(), result.warnings
+
+
+def test_a_shifted_table_gives_the_reserve_of_its_original():
+    assert one_year("3601", 40) == (approx(156), [])
+
+
+@pytest.mark.parametrize("name", ["TFC00", "TFS00", "TFN00"])
+def test_the_fifth_select_year_continues_the_curve_of_the_three_before(name):
+    rates = catalogue.table(*catalogue.lookup(name)).rates[45:92]
+    assert rates[:, 4] == approx(3 * rates[:, 3] - 3 * rates[:, 2] + rates[:, 1], rel=0.01)
+    assert (rates[:, 4] < rates[:, 5]).all()
+
+
+def test_select_rates_that_repeat_the_age_before_are_not_used():
+    filed = xtbml.filed_table(catalogue.document(2319)).parts[0].figures
+    assert (filed[90, 1], filed[89, 2]) == (filed[89, 1], filed[88, 2])
+    reserve, (warning,) = one_year("AMC00 select", 90)
+    assert reserve == approx(15316.8) and "no select rates for entry after age 89" in warning
+
+
+def test_the_warning_of_missing_select_rates_is_for_the_years_that_lack_them():
+    assert one_year("AM92 select", 90) == (approx(10399), [])
+    (warning,) = one_year("AM92 select", 90, term=2)[1]
+    assert "after age 89 in policy year 2" in warning
+    (warning,) = one_year("AM92 select", 91, term=2)[1]
+    assert "after age 90 in policy year 1" in warning
+
+
+@pytest.mark.sweep
+def test_no_table_repeats_another_a_select_period_away():
+    """Women's tables are often men's set back, so only a shift by the select period is a sign of misfiling."""
+    runs, periods = defaultdict(list), {}
+    for number in catalogue.numbers():
+        with suppress(TableRefused):
+            table = catalogue.table(number)
+            periods[number] = table.select_period
+            for age in range(max(table.first_age, 40), table.last_age - 6):
+                if len(set(run := tuple(table.rates[age : age + 6, -1].round(6)))) == 6:
+                    runs[run].append((number, age))
+    shifts = Counter(
+        (number, other)
+        for alike in runs.values()
+        for number, age in alike
+        for other, other_age in alike
+        if other_age - age == periods[number] > 0
+    )
+    assert len(periods) > 1000 and [pair for pair, count in shifts.items() if count > 10] == []

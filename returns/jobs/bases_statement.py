@@ -6,7 +6,7 @@ from dataclasses import asdict
 from returns.loaders.bases import BASES, CLAIM_TIMES, UNUSED_BY
 from returns.loaders.columns import Money, Rate
 from returns.model.basis import Basis
-from returns.model.mortality import AdjustedTable, Mortality
+from returns.model.mortality import AdjustedTable, Mortality, MortalityTable
 from returns.model.vocabulary import Method
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, Table
 from returns.reports.styles import Style, Value
@@ -45,6 +45,7 @@ _CAPTIONS = {
     "bonus_rate": "Future bonus",
 }
 _BASES_A_TABLE = 6
+_SPECIMEN_AGES = (20, 40, 60, 80)
 
 
 def basis_settings(basis: Basis) -> dict[str, Value]:
@@ -119,6 +120,29 @@ def _sources_table(bases: Mapping[str, Basis]) -> Table:
     for basis in bases.values():
         used += [sex for each in (basis.mortality, basis.mortality_after_vesting) for sex in (each.male, each.female)]
     tables = {each.table.name: each.table for each in used}.values()
-    rows = [Row(table.name, [Cell(table.source), Cell(f"{table.first_age} to {table.last_age}")]) for table in tables]
-    note = "Rates are ultimate unless marked select. Each table closes at its last age, where death is certain."
-    return Table("Mortality", "Mortality tables", "Table", [Column("Source"), Column("Ages")], rows, notes=[note])
+    select = {each.table.name for each in used if each.select}
+    rows = []
+    for table in tables:
+        source = "; ".join(filter(None, (table.source, table.correction)))
+        texts = [source, f"{table.first_age} to {table.last_age}", _specimen_rates(table, table.name in select)]
+        rows.append(Row(table.name, [Cell(text) for text in texts]))
+    notes = [
+        "Rates are ultimate unless marked select. Each table closes at its last age, where death is certain.",
+        "Specimen rates are the table's own, before any percentage, rating or improvement. "
+        "q(x) is ultimate, and q[x] is for the first year after entry.",
+    ]
+    columns = [Column("Source"), Column("Ages"), Column("Specimen rates")]
+    return Table("Mortality", "Mortality tables", "Table", columns, rows, notes=notes)
+
+
+def _specimen_rates(table: MortalityTable, select: bool) -> str:
+    """For the reader to check against the printed table."""
+    covered = range(table.first_age, table.last_age)
+    ages = [age for age in _SPECIMEN_AGES if age in covered]
+    if len(ages) < 2 and covered:
+        ages = sorted({covered[0], covered[len(covered) // 2], covered[-1]})
+    rates = [f"q({age}) = {table.rates[age, -1]:.6f}" for age in ages]
+    if select:
+        entrants = range(table.first_select_age, table.oldest_entrants[0] + 1)
+        rates += [f"q[{age}] = {table.rates[age, 0]:.6f}" for age in ages if age in entrants]
+    return ", ".join(rates)

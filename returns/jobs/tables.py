@@ -34,4 +34,5 @@ def _details(entry: catalogue.Entry) -> dict[str, object]:
         "first_age": table.first_age,
         "last_age": table.last_age,
         "select_period": table.select_period,
+        "note": table.correction or None,
     }

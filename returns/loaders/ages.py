@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from returns.loaders.grid import Mask
 from returns.loaders.rows import Rows
 from returns.model.basis import Basis
-from returns.model.mortality import AdjustedTable, Mortality
+from returns.model.mortality import AdjustedTable, Mortality, MortalityTable
 from returns.model.vocabulary import AgeDefinition, Floats, Lives, Method, PolicyType
 
 Dates = NDArray[np.datetime64]
@@ -132,5 +132,18 @@ def _check_table(
         message = f"this policy runs past age {table.last_age}, where {table.name} stops, so death is assumed then."
         rows.warn(lives & ~too_old & (entry + last > table.last_age), column, message)
     if adjusted.select:
-        message = f"{table.name} has no select rates for entry after age {table.last_select_age}; ultimate were used."
-        rows.warn(lives & selected & (entry > table.last_select_age), column, message)
+        _check_select_ages(rows, lives, column, table, entry, first, last)
+
+
+def _check_select_ages(
+    rows: Rows, lives: Mask, column: str, table: MortalityTable, entry: Floats, first: Floats, last: Floats
+) -> None:
+    """Warn once for each life, at the first select year that it needs and the table lacks."""
+    for year, oldest in enumerate(table.oldest_entrants):
+        lacking = lives & (first < year + 1) & ~(last <= year) & (entry > oldest)
+        message = (
+            f"{table.name} has no select rates for entry after age {oldest} in policy year {year + 1}; "
+            "ultimate were used."
+        )
+        rows.warn(lacking, column, message)
+        lives = lives & ~lacking

@@ -1,11 +1,11 @@
 """The tables that pymort ships, by number and by the names that actuaries type."""
 
-import html
 import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+from lxml import etree
 from pymort import MortXML
 
 from returns.loaders import xtbml
@@ -57,11 +57,13 @@ def numbers() -> frozenset[int]:
 
 @cache
 def entry(number: int) -> Entry:
-    head = _xml(number, 8000).decode("utf-8", "ignore")
+    parser = etree.XMLPullParser(tag=("TableName", "ContentType", "ProviderName"))
+    parser.feed(_xml(number, 8000))
+    elements = [element for _, element in parser.read_events() if isinstance(element, etree._Element)]
+    texts = {element.tag: element.text or "" for element in elements}
 
     def field(tag: str) -> str:
-        found = re.search(rf"<{tag}\b[^>]*>([^<]*)", head)
-        return " ".join(html.unescape(found[1]).split()) if found else ""
+        return " ".join(texts.get(tag, "").split())
 
     return Entry(number, field("TableName"), field("ContentType"), field("ProviderName"))
 
@@ -98,7 +100,7 @@ def table(number: int) -> MortalityTable:
         raise xtbml.TableRefused(f"it holds {about.content} rates, not mortality")
     short_title = len(about.title) <= 12 and lookup(about.title) == [number]
     name = about.usual_name or (about.title if short_title else str(number))
-    return xtbml.mortality_table(document(number), name, f"SOA table {number}, {about.provider}")
+    return xtbml.mortality_table(xtbml.filed_table(document(number)), name, f"SOA table {number}, {about.provider}")
 
 
 def search(text: str) -> list[Entry]:

@@ -2,22 +2,46 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pymort import MortXML
-from pymort.XML import Table
 
+from returns.loaders.mortality_corrections import corrected
 from returns.model.mortality import MortalityTable
 from returns.model.vocabulary import Floats
 
 MORTALITY_CONTENT = re.compile(r"Mortality$|^CSO ?/ ?CET$|^Group Life$|^Life Table$")
 _OLDEST = 150
-_AM92 = 2360
+_AM92, _CRAIG = 2360, 2829
 
 
 class TableRefused(ValueError):
     """Says why a table cannot be used as asked."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One "Table #": figures by age, or by age and duration as printed. `scaling` is blank where there is none."""
+
+    description: str
+    axes: list[str]
+    scaling: str
+    figures: dict[tuple[int, ...], float]
+
+    @property
+    def has_durations(self) -> bool:
+        return any(len(index) > 1 for index in self.figures)
+
+
+@dataclass(frozen=True)
+class Filed:
+    """A table as the Society files it, whether in XTbML or in a spreadsheet."""
+
+    number: int
+    title: str
+    content: str
+    parts: list[Part]
 
 
 def parse(xml: bytes) -> MortXML:
@@ -27,42 +51,57 @@ def parse(xml: bytes) -> MortXML:
         raise TableRefused("it is not a whole XTbML file") from None
 
 
-def mortality_table(document: MortXML, name: str, source: str) -> MortalityTable:
-    about, parts = document.ContentClassification, document.Tables
-    if not MORTALITY_CONTENT.search(about.ContentType or ""):
-        raise TableRefused(f"it holds {about.ContentType} rates, not mortality")
-    if re.search(r"\bfactors\b", about.TableName or "", re.IGNORECASE):
+def filed_table(document: MortXML) -> Filed:
+    about, parts = document.ContentClassification, []
+    for table in document.Tables:
+        meta, values = table.MetaData, table.Values["vals"]
+        indexes = [index if isinstance(index, tuple) else (index,) for index in values.index]
+        scaling = f"{meta.ScalingFactor:g}" if meta.ScalingFactor else ""
+        figures = dict(zip(indexes, values, strict=True))
+        parts.append(Part(meta.TableDescription or "", [axis.AxisName for axis in meta.AxisDefs], scaling, figures))
+    return Filed(about.TableIdentity, about.TableName or "", about.ContentType or "", parts)
+
+
+def holds_several(parts: list[Part]) -> bool:
+    """Anything more than ultimate rates, with or without their select rates before them."""
+    if len(parts) == 2:
+        return len(parts[0].axes) == 1 and "select" not in parts[0].description.casefold()
+    return len(parts) > 2
+
+
+def mortality_table(filed: Filed, name: str, source: str) -> MortalityTable:
+    parts = filed.parts
+    if filed.content and not MORTALITY_CONTENT.search(filed.content):
+        raise TableRefused(f"it holds {filed.content} rates, not mortality")
+    if re.search(r"\bfactors\b", filed.title, re.IGNORECASE):
         raise TableRefused("it holds adjustment factors, not rates of mortality")
-    if any(part.MetaData.ScalingFactor for part in parts):
+    if any(part.scaling for part in parts):
         raise TableRefused("its rates are scaled")
-    axes = [[axis.AxisName for axis in part.MetaData.AxisDefs] for part in parts]
-    if not axes or any(names[:1] != ["Age"] or names[1:] not in ([], ["Duration"], ["Duation"]) for names in axes):
+    if not parts or any(part.axes not in (["Age"], ["Age", "Duration"], ["Age", "Duation"]) for part in parts):
         raise TableRefused("its rates run by calendar year or by month, not by age and years since entry")
-    *select, ultimate = parts
-    if ultimate.Values.index.nlevels > 1:
+    if parts[-1].has_durations or not parts[-1].figures:
         raise TableRefused("it has select rates but no ultimate rates")
-    if len(select) > 1 or (select and len(axes[0]) == 1 and "select" not in _description(select[0])):
+    if holds_several(parts):
         raise TableRefused("it holds several tables, or ages in groups")
-    rates: dict[int, float] = dict(zip(ultimate.Values.index, ultimate.Values["vals"], strict=True))
-    if about.ContentType == "Life Table":
-        rates = rates_from_survivors(rates)
-    return build_table(name, source, rates, _select_rates(select[0], about.TableIdentity) if select else {})
+    ultimate = {index[0]: figure for index, figure in parts[-1].figures.items()}
+    if filed.number == _CRAIG and min(ultimate) == 1:
+        raise TableRefused("its figures are filed at ages 1 to 89, but described as for 10 to 98")
+    if filed.content == "Life Table":
+        ultimate = rates_from_survivors(ultimate)
+    rates = corrected(filed.number, ultimate, _select_rates(parts[0], filed.number) if len(parts) > 1 else {})
+    return replace(build_table(name, source, rates.ultimate, rates.select), correction=rates.note)
 
 
-def _description(part: Table) -> str:
-    return (part.MetaData.TableDescription or "").casefold()
-
-
-def _select_rates(part: Table, number: int) -> dict[tuple[int, int], float]:
+def _select_rates(part: Part, number: int) -> dict[tuple[int, int], float]:
     """By age at entry and years since, from 0."""
-    index, rates = part.Values.index, part.Values["vals"]
-    if index.nlevels == 1:
-        return {(age, 0): q for age, q in zip(index, rates, strict=True)}
-    first_year = min(year for _, year in index)
+    if not part.has_durations:
+        return {(age, 0): q for (age,), q in part.figures.items()}
+    first_year = min(year for _, year in part.figures)
+    rates = {(age, year - first_year): q for (age, year), q in part.figures.items()}
     # The 92 series is filed by attained age. Most say so in their descriptions; AM92's printed values show it.
-    by_attained_age = "q[x-t]+t" in _description(part) or number == _AM92
-    years = [(age, year - first_year) for age, year in index]
-    return {(age - year * by_attained_age, year): q for (age, year), q in zip(years, rates, strict=True)}
+    if "q[x-t]+t" in part.description.casefold() or number == _AM92:
+        return {(age - year, year): q for (age, year), q in rates.items()}
+    return rates
 
 
 def rates_from_survivors(survivors: Mapping[int, float]) -> dict[int, float]:
@@ -116,7 +155,7 @@ def build_table(
         for age in entrants[: max(last - year - entrants[0], 0)]:
             rates[age + year, year] = select[age, year]
     rates[last] = 1.0
-    return MortalityTable(name, source, rates, ultimate[last], min(oldest_entrants, default=-1))
+    return MortalityTable(name, source, rates, ultimate[last], tuple(oldest_entrants))
 
 
 def improvement_scale(document: MortXML) -> Floats:

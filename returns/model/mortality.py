@@ -19,7 +19,10 @@ class MortalityTable:
     source: str
     rates: Floats = field(repr=False)
     published_last_rate: float
-    last_select_age: int = -1
+    oldest_entrants: tuple[int, ...] = ()
+    """For each select year, the highest age at entry that has a rate of its own. Above it, rates are ultimate."""
+    correction: str = ""
+    """What was done about a known fault in the table as it is filed."""
 
     @property
     def select_period(self) -> int:
