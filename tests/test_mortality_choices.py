@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import problems, sheet, write_workbook
+from helpers import problems, sheet, shipped, write_folder, write_workbook
 from pytest import approx
 
 import returns
@@ -94,6 +94,8 @@ YEARS = "Year,Age,mx,qx,ax,lx,Lx|2020,61,9,.01,.5,9,8|2020,62+,9,1,1,8,7|2021,61
         (f"Age,qx,Smokers|{WIDE}", "column=B", [10, 10], "column=smokers", [6, 6]),
         (f"Age,2020,2021|{WIDE}", "column=B", [10, 10], "column=2021", [6, 6]),
         (f"Age,10,20|{WIDE}", "column=B", [10, 10], "column=C", [6, 6]),
+        (f"Age,qx,qx with trend|{WIDE}", "column=B", [10, 10], "column=C", [6, 6]),
+        ("Age,q lapse|61,.01|62 and over,1", "column=B", [10, 10], "column=q lapse", [10, 10]),
         ("Age,qx,Age,qx|61,.01,61,.02|62,1,62,1", "column=B", [10, 10], "column=D", [20, 20]),
         ("Men|Age,qx|61,.01|62,1|Women|Age,lx|61,50|62,49", "rows=3:4", [10, 10], "rows=5:8", [20, 20]),
         ("Age,qx|61,.01|62,1|Revised|61,.02|62,1", "rows=2:3", [10, 10], "rows=5:6", [20, 20]),
@@ -299,3 +301,18 @@ def test_the_report_states_the_cells_used_and_some_rates(tmp_path):
         "60 to 62",
         "q(60) = 0.001000, q(61) = 0.006000",
     ]
+
+
+def test_answers_on_the_bases_sheet_reach_schedule_4_and_read_back(tmp_path):
+    office = shipped("small-office")
+    office["bases"]["mortality"] = "90% rates/t.csv[smoker=N] -2 years"
+    write_folder(tmp_path / "office", office)
+    (tmp_path / "office/rates").mkdir()
+    loadings = {"N,M": 2, "N,F": 1, "S,M": 4, "S,F": 3}
+    rows = [f"{key},{age},{loading * age / 10000}" for key, loading in loadings.items() for age in range(121)]
+    save("|".join(["smoker,sex,age,q", *rows]), "office/rates/t.csv")
+    returns.prepare("office", out="run", formats=["csv"])
+    stated = pd.read_csv("run/tables/schedule4.csv").iloc[0]
+    kept = MortalityTables(Reader("run/inputs"))
+    men, women = kept.adjusted(stated["mortality"])[0], kept.adjusted(stated["female_mortality"])[1]
+    assert (men.table.rates[50, 0], women.table.rates[50, 0], men.proportion, women.rating) == (0.01, 0.005, 0.9, -2)

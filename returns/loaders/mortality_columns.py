@@ -110,9 +110,7 @@ def _named(layout: Layout, span: range, sex: str) -> list[RateColumn]:
         raise layout.refusal(f"column {layout.label(at)} holds neither q(x) nor l(x). Name another.", at)
     figures = heading.holds or Figures(older=0)
     column = _column(layout, at, Figures(figures.survivors, older=figures.older or 0), sex)
-    is_select_table = any(
-        isinstance(each.holds, Figures) and each.holds.duration is not None for each in layout.headings
-    )
+    is_select_table = any(isinstance(each.holds, Figures) and each.holds.duration in (0, 1) for each in layout.headings)
     attained = layout.headings[column.age_position].holds is Ages.ATTAINED
     if figures.older is None and is_select_table and not (attained or layout.name.answers.get("ages") == "attained"):
         example = layout.name.to_type({"ages": "attained"})

@@ -263,7 +263,7 @@ class _PublishedTable:
 
 def _bare(cells: Cells, are_ages: bool) -> Cells:
     """An age at entry is often printed as [40], and the last age as 110+. A duration may be "ultimate"."""
-    marks = re.compile(r"^\[|]$|\s*\+$" if are_ages else r"^ult(imate)?$", re.IGNORECASE)
+    marks = re.compile(r"^\[|]$|\s*(\+|(and|or) (over|more))$" if are_ages else r"^ult(imate)?$", re.IGNORECASE)
     return replace(
         cells, values=[marks.sub("", each) or None if isinstance(each, str) else each for each in cells.values]
     )

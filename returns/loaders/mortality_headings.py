@@ -10,7 +10,7 @@ from returns.loaders.grid import Grid
 _ROWS_SEARCHED, _MOST_HEADER_ROWS = 200, 4
 _SEXES = {
     "M": r"\b(males?|men|man|m|männer|männlich|mannen|hommes?)\b",
-    "F": r"\b(females?|women|woman|f|frauen|weiblich|vrouwen|femmes?)\b",
+    "F": r"\b(females?|women|woman|f|frauen|weiblich|vrouw(en)?|femmes?)\b",
 }
 _UNIT = re.compile(
     r"\bper ?(10{2,6}|thousand|mille|million|cent)\b|([%‰])"
@@ -23,8 +23,14 @@ _FILLERS = re.compile(
 )
 _GROUP = re.compile(r"(select|ultimate|durations?|(policy)?years?)+")
 _UNUSED = re.compile(r"[adpemtμµ]°?[xy]|mu[xy]")
-_TREND = re.compile(r"trend|improve|reduction|\baa ?[xy]?\b|\bf\d? ?\([xy]\)")
-_QUALIFIED = re.compile(r"(q ?\(?[xy]\)?(?![a-z])|q |mort(ality)? rate )(?!.*(select|dur|[\[+]))")
+_TREND = re.compile(
+    r"^(?!.*\b(with|without|incl|excl|before|after|mit|ohne)\b)"
+    r".*(trend|improve(ments?)?\b|reduction|\baa ?[xy]?\b|\bf\d? ?\([xy]\))"
+)
+_QUALIFIED = re.compile(
+    r"(q ?\(?[xy]\)?(?![a-z])|q |mort(ality)? rate )"
+    r"(?!.*(select|dur|[\[+]|lapse|surrender|withdraw|disab|sick|accident))"
+)
 """Such as qx2001, q_base or mort_rate_1st."""
 _Y = re.compile(r"(?<![a-z])([ql]? ?[(\[]?)y(?![a-z])")
 """On the Continent a woman's age is y, so that qy stands beside qx."""
