@@ -305,12 +305,12 @@ def test_the_report_states_the_cells_used_and_some_rates(tmp_path):
 
 def test_answers_on_the_bases_sheet_reach_schedule_4_and_read_back(tmp_path):
     office = shipped("small-office")
-    office["bases"]["mortality"] = "90% rates/t.csv[smoker=N] -2 years"
+    office["bases"]["mortality"] = "90% t.csv[smoker=N] -2 years"
+    office["bases"]["female_mortality"] = ""
     write_folder(tmp_path / "office", office)
-    (tmp_path / "office/rates").mkdir()
     loadings = {"N,M": 2, "N,F": 1, "S,M": 4, "S,F": 3}
     rows = [f"{key},{age},{loading * age / 10000}" for key, loading in loadings.items() for age in range(121)]
-    save("|".join(["smoker,sex,age,q", *rows]), "office/rates/t.csv")
+    save("|".join(["smoker,sex,age,q", *rows]), "office/t.csv")
     returns.prepare("office", out="run", formats=["csv"])
     stated = pd.read_csv("run/tables/schedule4.csv").iloc[0]
     kept = MortalityTables(Reader("run/inputs"))
