@@ -183,3 +183,8 @@ def test_no_table_repeats_another_a_select_period_away():
         if other_age - age == periods[number] > 0
     )
     assert len(periods) > 1000 and [pair for pair, count in shifts.items() if count > 10] == []
+
+
+def test_a_select_rate_filed_ten_times_too_high_lies_between_its_neighbours():
+    younger, rate, older = catalogue.table(1601).rates[49:52, 2]
+    assert rate == approx((younger * older) ** 0.5, rel=0.001)

@@ -6,7 +6,7 @@ Each is corrected only where the figures still show it, since a user's copy may 
 from dataclasses import dataclass
 
 _MANULIFE_EXTENSIONS = (3601, 3602, 3603, 3604)
-_AMC00, _TFC00 = 2319, 2328
+_AMERICAN_ANNUITANTS_FEMALE, _AMC00, _TFC00 = 1601, 2319, 2328
 
 
 @dataclass(frozen=True)
@@ -29,4 +29,8 @@ def corrected(number: int, ultimate: dict[int, float], select: dict[tuple[int, i
     if number == _AMC00 and (90, 0) in select and select[90, 0] == select.get((89, 0)):
         sound = {(age, year): q for (age, year), q in select.items() if age + year < 90}
         return Corrected(ultimate, sound, "its select rates at age 90 repeat those at 89, so none is used from 90")
+    if number == _AMERICAN_ANNUITANTS_FEMALE and select.get((48, 2)) == 0.0897:
+        return Corrected(
+            ultimate, select | {(48, 2): 0.00897}, "its q[48]+2 is filed as 0.0897, and was read as 0.00897"
+        )
     return Corrected(ultimate, select)
