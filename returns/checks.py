@@ -2,8 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 
 from returns import currency
+
+
+class CheckKind(StrEnum):
+    """What a failure would point to."""
+
+    DATA = "data"
+    LIMIT = "limit"
+    ARITHMETIC = "arithmetic"
 
 
 @dataclass(frozen=True)
@@ -19,10 +28,17 @@ class Check:
     tolerance: float = 0.0
     at_most: bool = False
     unit: str = field(default_factory=currency.symbol)
+    kind: CheckKind = CheckKind.DATA
+    by_construction: bool = False
+    """Both figures come from one working, so no input and no wrong method could part them. It is not counted."""
 
     @property
     def is_of_money(self) -> bool:
         return self.unit not in ("", "%")
+
+    @property
+    def counts(self) -> bool:
+        return not (self.by_construction and self.passed)
 
     @property
     def passed(self) -> bool:

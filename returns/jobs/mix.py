@@ -6,7 +6,7 @@ from itertools import permutations, product
 import pandas as pd
 
 from returns import currency
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.errors import InputError, Problem
 from returns.estate.margins import Margins
 from returns.estate.mix import Mix, is_efficient, offset, response
@@ -334,12 +334,12 @@ def _checks(margins: Margins, mix: Mix, offsets: pd.DataFrame) -> list[Check]:
     furthest = max(solved, key=lambda each: abs(each - mix.return_per_policy))
     checks = [
         Check("offsets", "Each offset, fed back in, leaves the return per policy as it was", "Furthest", furthest,
-              "Today", mix.return_per_policy, 0.005)
+              "Today", mix.return_per_policy, 0.005, kind=CheckKind.ARITHMETIC)
     ]  # fmt: skip
     if margins.mutual.with_profits.premium and margins.mutual.non_profit.premium:
         checks.append(
             Check("return", "The margins worked out give the same return as building up the fund and paying it out",
                   "From the margins", Mix.of(margins, as_stated=False).return_per_policy, "From the claims",
-                  margins.claims_value, 0.005)
+                  margins.claims_value, 0.005, kind=CheckKind.ARITHMETIC)
         )  # fmt: skip
     return checks

@@ -13,7 +13,7 @@ from returns.actuarial.life_history import LifeHistory, life_history
 from returns.actuarial.policy_values import reserve, value_with_premium
 from returns.actuarial.recursion import DEATH_BENEFITS, OnDeath, loss
 from returns.actuarial.thiele import thiele_value
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.errors import InputError
 from returns.jobs.bases_statement import bases_blocks, basis_settings
 from returns.loaders.reader import Reader
@@ -162,6 +162,13 @@ def _checks(history: LifeHistory, values: pd.DataFrame) -> list[Check]:
         solved = thiele_value(history.contract_at(duration), DEATH_BENEFITS[history.on_death])
         others["thiele"] = ("By Thiele's equation", solved, 1e-4 * size)
     return [
-        Check(name, f"The value at duration {duration:g} is the same by a second route", "Shown", value, *other)
+        Check(
+            name,
+            f"The value at duration {duration:g} is the same by a second route",
+            "Shown",
+            value,
+            *other,
+            kind=CheckKind.ARITHMETIC,
+        )
         for name, other in others.items()
     ]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from returns import currency, progress
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
 from returns.loaders.office import Overrides, Purpose, load_office
@@ -193,7 +193,7 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
             Section("The assumptions", [shared.experience_table(office), *parts.bases_section(office).blocks[2:]]),
         ],
         tables=tables,
-        checks=[Check("surplus", description, *sides, 0.01 + 1e-10 * totals["pv_claims"])],
+        checks=[Check("surplus", description, *sides, 0.01 + 1e-10 * totals["pv_claims"], kind=CheckKind.ARITHMETIC)],
         warnings=[*map(str, reader.findings.warnings), *shared.step_warnings(office)],
         listings=["policies" if policy_id is None else "steps"],
         assumptions=parts.assumptions(office, reader) | shared.experience_assumptions(office),

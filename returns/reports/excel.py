@@ -11,10 +11,11 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from returns.checks import Check
 from returns.reports.charts import COLOURS, colour
 from returns.reports.formulas import parse
 from returns.reports.report import Cell, Chart, ChartKind, Paragraph, Report, RowKind, Table, Term
-from returns.reports.styles import LOOKS, Style, Value, check_style, excel_format, is_blank, shown
+from returns.reports.styles import LOOKS, Style, Value, check_result, check_style, excel_format, is_blank, shown
 from returns.reports.tables import plain
 
 MOST_LISTED = 100_000
@@ -107,7 +108,7 @@ class _Writer:
 
     def _summary(self, sheet: Any, contents: list[tuple[str, str]]) -> None:
         report, row, across = self._report, 3, range(6)
-        for column, width in enumerate((58, 18, 26, 18, 26, 9)):
+        for column, width in enumerate((58, 18, 26, 18, 26, 21)):
             sheet.set_column(column, column, width)
         sheet.set_landscape()
         if report.verdict:
@@ -120,23 +121,26 @@ class _Writer:
             self._put(sheet, row, 1, value, bold=True, align="right", num_format=excel_format(headline.style))
             self._put(sheet, row, 2, headline.note or None, _QUIET)
             row += 1
-        for column, caption in enumerate(("Check", "Figure", "", "Compared with", "", "Result") * bool(report.checks)):
-            self._put(sheet, row + 1, column, caption, _HEADER, align="right" if column in (1, 3) else "left")
-        row += 2 * bool(report.checks)
-        for check in report.checks:
-            self._prose(sheet, row, range(1), check.description, 58)
-            for column, label, figure in ((1, check.first_label, check.first), (3, check.second_label, check.second)):
-                self._put(sheet, row, column, figure, num_format=excel_format(check_style(check)))
-                self._put(sheet, row, column + 1, label, _QUIET, shrink=True)
-            failed = {} if check.passed else {"bold": True, "font_color": _RED}
-            self._put(sheet, row, 5, "Passed" if check.passed else "FAILED", failed)
-            row += 1
+        for title, checks in report.checks_by_kind.items():
+            row = self._checks(sheet, row + 1, title, checks)
         for warning in report.warnings:
             row += 1
             self._prose(sheet, row, across, f"Warning: {warning}", 160)
         self._put(sheet, row + 2, 0, "Contents", _ROWS[RowKind.HEADING])
         for at, (name, title) in enumerate(contents, row + 3):
             sheet.write_url(at, 0, f"internal:'{name}'!A1", self._format(font_color=COLOURS[1], underline=1), title)
+
+    def _checks(self, sheet: Any, top: int, title: str, checks: Sequence[Check]) -> int:
+        """Returns the next free row."""
+        for column, caption in enumerate((title, "Figure", "", "Compared with", "", "Result")):
+            self._put(sheet, top, column, caption, _HEADER, align="right" if column in (1, 3) else "left")
+        for row, check in enumerate(checks, top + 1):
+            self._prose(sheet, row, range(1), check.description, 58)
+            for column, label, figure in ((1, check.first_label, check.first), (3, check.second_label, check.second)):
+                self._put(sheet, row, column, figure, num_format=excel_format(check_style(check)))
+                self._put(sheet, row, column + 1, label, _QUIET, shrink=True)
+            self._put(sheet, row, 5, check_result(check), {} if check.passed else {"bold": True, "font_color": _RED})
+        return top + 1 + len(checks)
 
     def _table(self, table: Table) -> str:
         sheet = self._sheet(table.name, table.heading, landscape=len(table.columns) > 7)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
+from returns.checks import CheckKind
 from returns.reports.formulas import parse
 from returns.reports.styles import Style
 from returns.resources import FORMS
@@ -89,6 +90,8 @@ class CheckLayout(_Declared):
     tolerance: float = 1.0
     relative_tolerance: float = 0.0
     at_most: bool = False
+    kind: CheckKind = CheckKind.DATA
+    by_construction: bool = False
     needs: list[str] = []
     each_part: str = ""
     each_line: str = ""

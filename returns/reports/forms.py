@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
@@ -100,7 +101,8 @@ class Forms:
                 description = f"{layout.description}: {label}" if label else layout.description
                 sides = (layout.first_label, first, layout.second_label, second)
                 unit = currency.symbol() if layout.unit is None else layout.unit
-                checks.append(Check(layout.name, description, *sides, tolerance, layout.at_most, unit))
+                check = Check(layout.name, description, *sides, tolerance, layout.at_most, unit)
+                checks.append(replace(check, kind=layout.kind, by_construction=layout.by_construction))
         return condensed(checks, layout.name, layout.description)
 
     def _comparatives(self) -> list[Check]:

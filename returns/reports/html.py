@@ -35,6 +35,7 @@ def templates() -> Environment:
         "with_unit": styles.with_unit,
         "in_full": styles.in_full,
         "check_style": styles.check_style,
+        "check_result": styles.check_result,
         "anchor": lambda name: re.sub(r"\W+", "-", name.lower()),
     }
     environment.tests |= {

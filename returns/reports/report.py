@@ -1,5 +1,6 @@
 """What every command builds, and every writer reads."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -8,8 +9,14 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from returns import currency
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.reports.styles import LOOKS, Style, Value
+
+_CHECK_TITLES = {
+    CheckKind.DATA: ("Checks of your data", "of the data"),
+    CheckKind.LIMIT: ("Regulatory limits", "of regulatory limits"),
+    CheckKind.ARITHMETIC: ("Checks of the program's own arithmetic", "of the program's arithmetic"),
+}
 
 
 class Term(NamedTuple):
@@ -172,8 +179,26 @@ class Report:
         return [check for check in self.checks if not check.passed]
 
     @property
+    def checks_by_kind(self) -> dict[str, list[Check]]:
+        """Under their titles, with failures first."""
+        ordered = sorted(self.checks, key=lambda check: (check.passed, not check.counts))
+        kinds = dict.fromkeys([*(check.kind for check in self.failures), *CheckKind])
+        groups = {_CHECK_TITLES[kind][0]: [check for check in ordered if check.kind is kind] for kind in kinds}
+        return {title: checks for title, checks in groups.items() if checks}
+
+    @property
     def verdict(self) -> str:
-        count, failed = len(self.checks), len(self.failures)
-        if failed:
-            return f"{failed} of {count} checks failed. Do not rely on these figures until that is explained."
-        return {0: "", 1: "The check passed.", 2: "Both checks passed."}.get(count, f"All {count} checks passed.")
+        """Counts only the checks that could have failed."""
+        counted = [check for check in self.checks if check.counts]
+        if failed := self.failures:
+            advice = "Do not rely on these figures until that is explained."
+            return f"{len(failed)} of {len(counted)} checks failed: {_by_kind(failed)}. {advice}"
+        if not counted:
+            return ""
+        passed = {1: "The check passed", 2: "Both checks passed"}.get(len(counted), f"All {len(counted)} checks passed")
+        return f"{passed}: {_by_kind(counted)}."
+
+
+def _by_kind(checks: Sequence[Check]) -> str:
+    counts = Counter(check.kind for check in checks)
+    return ", ".join(f"{counts[kind]} {of}" for kind, (_, of) in _CHECK_TITLES.items() if counts[kind])

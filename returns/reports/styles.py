@@ -113,6 +113,12 @@ def check_style(check: Check) -> Style:
     return Style.COUNT if whole else Style.TWO_PLACES if size >= 10 else Style.FACTOR
 
 
+def check_result(check: Check) -> str:
+    if not check.passed:
+        return "FAILED"
+    return "Passed" if check.counts else "Holds by construction"
+
+
 def check_figures(check: Check) -> str:
     style = check_style(check)
     first, second = with_unit(check.first, style), with_unit(check.second, style)

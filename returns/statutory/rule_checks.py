@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from returns import currency
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.model.accounts import BONUS_PAID, Account
 from returns.model.basis import Basis
 from returns.model.vocabulary import Method, PolicyType
@@ -46,9 +46,8 @@ def _limit(
 ) -> Check:
     unit = currency.symbol() if unit is None else unit
     tolerance = _RATE_TOLERANCE if unit == "%" else 1.0
-    return Check(
-        f"rule.{name}", f"{rule} ({source})" if source else rule, label, figure, "Limit", limit, tolerance, True, unit
-    )
+    description = f"{rule} ({source})" if source else rule
+    return Check(f"rule.{name}", description, label, figure, "Limit", limit, tolerance, True, unit, CheckKind.LIMIT)
 
 
 def _yields(valuation: Valuation) -> Iterator[Check]:
@@ -170,6 +169,7 @@ def _net_premium_minimum(valuation: Valuation) -> Iterator[Check]:
             held["net_reserve"][name],
             1.0,
             True,
+            kind=CheckKind.LIMIT,
         )
 
 
@@ -184,7 +184,7 @@ def _resilience(valuation: Valuation) -> Iterator[Check]:
     """A fund that states no reserve holds what the test requires, so there is then nothing to test."""
     for fund, required, stated in valuation.resilience.dropna(subset="stated")[["fund", "required", "stated"]].values:
         rule = f"The resilience reserve is at least what the test requires: {fund} ({_RESILIENCE})"
-        yield Check("rule.resilience", rule, "Required", required, "Held", stated, 1.0, True)
+        yield Check("rule.resilience", rule, "Required", required, "Held", stated, 1.0, True, kind=CheckKind.LIMIT)
 
 
 def _miscellaneous(valuation: Valuation) -> Iterator[Check]:

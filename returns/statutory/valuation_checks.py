@@ -7,7 +7,7 @@ from returns import currency
 from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.contract import contract
 from returns.actuarial.recursion import loss
-from returns.checks import Check, condensed
+from returns.checks import Check, CheckKind, condensed
 from returns.model.office import YearEnd
 
 _SAMPLED_PER_CLASS = 4
@@ -25,6 +25,8 @@ def rows_check(year_end: YearEnd, valued: pd.DataFrame, name: str = "rows") -> C
         "Rows valued",
         int(np.isfinite(valued["reserve"]).sum()),
         unit="",
+        kind=CheckKind.ARITHMETIC,
+        by_construction=True,
     )
 
 
@@ -48,6 +50,7 @@ def recalculation_check(year_end: YearEnd, valued: pd.DataFrame) -> list[Check]:
         by_cash_flows,
         # The cash flows take continuous payments in daily steps.
         tolerance=0.005 + 1e-6 * sample["benefit_value"].sum(),
+        kind=CheckKind.ARITHMETIC,
     )
     return [check] if len(sample) else []
 
