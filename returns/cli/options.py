@@ -15,9 +15,7 @@ ALL_FORMATS = "html,pdf,xlsx,csv"
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 Format = Annotated[str, typer.Option("--format", metavar="LIST", help="What to write, besides run.json.")]
 Interest = Annotated[str | None, typer.Option(metavar="RATE", help="The rate of interest, as in 4%.")]
-Mortality = Annotated[
-    str | None, typer.Option(metavar="TABLE", help='A table or file: AM92, "A67/70 select", "ons.xlsx[sheet=2020]".')
-]
+Mortality = Annotated[str | None, typer.Option(metavar="TABLE", help='A table or file, as in AM92 or "A67/70 select".')]
 Date = Annotated[str | None, typer.Option("--date", metavar="DATE", help="The valuation date, as in 2025-12-31.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to. Policy data go with it.")

@@ -20,6 +20,7 @@ from returns.reports.tables import calculated, summed
 from returns.reports.trace import figures_table
 from returns.resources import REGIME
 from returns.statutory.annual_return import AnnualReturn
+from returns.statutory.omissions import omissions
 from returns.statutory.year import Valuation
 
 _ROUNDING = (
@@ -90,7 +91,7 @@ def return_report(reader: Reader, bands: bool = False) -> Report:
         sections=sections,
         tables=tables,
         checks=[*forms.checks(), *annual.checks()],
-        warnings=[*map(str, reader.findings.warnings), *annual.omissions()],
+        warnings=[*map(str, reader.findings.warnings), *omissions(annual)],
         listings=["policies"],
         assumptions=parts.assumptions(office, reader) | {"regime": REGIME, "bands": bands, "rules": rules},
         inputs=reader.book.hashes,
