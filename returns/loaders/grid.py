@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,6 +43,30 @@ def _narrowed(codes: NDArray[np.intp], distinct: int) -> NDArray[np.signedintege
     return codes.astype(np.min_scalar_type(-distinct - 1))
 
 
+def _objects(values: Sequence[object]) -> "pd.Series[Any]":
+    return pd.Series(np.fromiter(values, object, len(values)), dtype=object)
+
+
+def _factorized(column: "pd.Series[Any]") -> tuple[NDArray[np.intp], list[object]]:
+    """Each row's index into the distinct values. Python holds True equal to 1, but here they are distinct."""
+    if column.dtype != object or {bool, np.bool_}.isdisjoint(map(type, column.to_numpy())):
+        # Lists and the like cannot be told apart by pandas or by Arrow.
+        with suppress(TypeError, NotImplementedError):
+            codes, distinct = pd.factorize(column, use_na_sentinel=False)
+            return codes, list(distinct.tolist())
+    seen: dict[tuple[bool, object], int] = {}
+    numbers = [seen.setdefault((isinstance(each, bool), each), len(seen)) for each in map(_single, column.tolist())]
+    return np.array(numbers, np.intp), [value for _, value in seen]
+
+
+def _single(value: object) -> object:
+    try:
+        hash(value)
+    except TypeError:
+        return BadCell(f"a collection ({type(value).__name__})", "Give one value in each cell.")
+    return bool(value) if isinstance(value, np.bool_) else value
+
+
 @dataclass(frozen=True)
 class Cells:
     """A column, as its distinct values and each row's index into them, so that each value is parsed once."""
@@ -51,13 +76,8 @@ class Cells:
 
     @classmethod
     def of(cls, column: "Sequence[object] | pd.Series[Any]") -> "Cells":
-        series = (
-            column
-            if isinstance(column, pd.Series)
-            else pd.Series(np.fromiter(column, object, len(column)), dtype=object)
-        )
-        codes, distinct = pd.factorize(series, use_na_sentinel=False)
-        return cls([tidy(value) for value in distinct.tolist()], _narrowed(codes, len(distinct)))
+        codes, distinct = _factorized(column if isinstance(column, pd.Series) else _objects(column))
+        return cls([tidy(value) for value in distinct], _narrowed(codes, len(distinct)))
 
     def __getitem__(self, row: int) -> object:
         return self.values[self.codes[row]]
@@ -65,7 +85,7 @@ class Cells:
     def under(self, header: object) -> "Cells":
         return Cells([*self.values, tidy(header)], np.concatenate([[len(self.values)], self.codes]))
 
-    def take(self, rows: NDArray[np.intp]) -> "Cells":
+    def take(self, rows: NDArray[np.signedinteger[Any]]) -> "Cells":
         codes, used = pd.factorize(self.codes[rows])
         return Cells([self.values[code] for code in used.tolist()], _narrowed(codes, len(used)))
 
@@ -86,7 +106,9 @@ class Grid:
     """For a text file, the number of fields in each row."""
     notes: list[str] = field(default_factory=list)
     shown_units: Callable[[int], dict[int, float]] = lambda column: {}
-    """By row, a column's cells whose format shows them in another unit: 0.01 for per cent, 1000 for thousands."""
+    """By row, a column's cells whose format shows them in another unit: 0.01 for per cent, 1000 for thousands.
+
+    A unit that is in doubt is NaN."""
     counts_from_1904: bool = False
 
     @property

@@ -1,6 +1,7 @@
 """The largest input that is read. Each limit is tested before the work that would exhaust the memory."""
 
 from returns.errors import InputError, Problem
+from returns.loaders.grid import cell_reference
 
 MOST_BYTES = 2 * 10**9
 MOST_UNPACKED_BYTES = 4 * 10**9
@@ -8,6 +9,8 @@ MOST_ROWS = 10_000_000
 MOST_CELLS = 400_000_000
 MOST_WORKBOOK_CELLS = 100_000_000
 """Lower than for other files, since a workbook's sheet is held cell by cell, blanks and all."""
+MOST_SPARSE_CELLS, MOST_CELLS_PER_VALUE = 2_000_000, 50
+"""A sheet larger than the first must have a value in one cell of every so many, so that memory follows its values."""
 
 _LESS = "Remove what is not needed, or group like policies into model points."
 
@@ -32,10 +35,14 @@ def check_shape(rows: int, columns: int, file: str) -> None:
         raise InputError(Problem(message, file))
 
 
-def check_extent(rows: int, columns: int, file: str, sheet: str) -> None:
-    if rows * columns > MOST_WORKBOOK_CELLS:
-        message = (
-            f"this sheet reaches row {rows:,} and column {columns:,}, and the limit is {MOST_WORKBOOK_CELLS:,} cells. "
-            "Delete any stray cell beyond the table, or save the sheet as CSV."
-        )
-        raise InputError(Problem(message, file, sheet))
+def check_extent(rows: int, columns: int, values: int, file: str, sheet: str) -> None:
+    if rows * columns > max(MOST_SPARSE_CELLS, MOST_CELLS_PER_VALUE * values):
+        fault = f"but only {values:,} of its cells hold anything. Delete any stray cell in that row or column."
+    elif rows * columns > MOST_WORKBOOK_CELLS:
+        fault = f"and the limit is {MOST_WORKBOOK_CELLS:,} cells. Save the sheet as CSV."
+    else:
+        return
+    corner = cell_reference(rows - 1, columns - 1)
+    raise InputError(
+        Problem(f"this sheet reaches row {rows:,} and column {columns:,} ({corner}), {fault}", file, sheet)
+    )
