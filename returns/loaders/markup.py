@@ -49,7 +49,7 @@ class Parts:
         return _usual(part) in self._names
 
     def children(self, part: str, opened: str = "") -> Iterator[Branch]:
-        """Each child of the root in turn, with the children of the one named `opened` in its place.
+        """The root a few children at a time. The child named `opened` is given apart, and in the same way.
 
         This is the fast way through a long part: only a few elements exist at once, and no event is raised for each.
         """
@@ -103,11 +103,13 @@ class Parts:
 def _take_children(parent: Branch, opened: str, complete: bool) -> Iterator[Branch]:
     """Until the parent is complete, its last child may still be growing."""
     finished = len(parent) if complete else max(len(parent) - 1, 0)
-    for place, child in enumerate(parent):
-        if opened and local_name(child.tag) == opened:
+    taken = Branch(parent.tag)
+    taken.extend(parent[:finished])
+    if finished:
+        yield taken
+    for place, child in enumerate(parent) if opened else ():
+        if local_name(child.tag) == opened:
             yield from _take_children(child, "", complete=place < finished)
-        elif place < finished:
-            yield child
     del parent[:finished]
 
 

@@ -1,4 +1,4 @@
-"""What a number format says of a figure: the unit in which it is shown, or that it is no figure but a date or the like."""
+"""What a number format says of a figure: the unit in which it is shown, or that it is a date or the like."""
 
 import datetime as dt
 import math

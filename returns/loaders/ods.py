@@ -124,7 +124,7 @@ class _SheetReader:
 
     def _add(self, rows: range, columns: range, entry: int) -> None:
         if len(rows) == len(columns) == 1:
-            self.sheet.cells += rows.start, columns.start, entry
+            self.sheet.cells.extend((rows.start, columns.start, entry))
         else:
             self.sheet.repeats.append((Area(rows, columns), entry))
 

@@ -1,6 +1,7 @@
 """A workbook's sheet as it is stored, which is only the cells that hold something, and the grid made from it."""
 
 import re
+from array import array
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -56,7 +57,7 @@ class StoredSheet:
     counts_from_1904: bool = False
     values: list[object] = field(default_factory=lambda: [None])
     formats: list[NumberFormat] = field(default_factory=lambda: [GENERAL])
-    cells: list[int] = field(default_factory=list)
+    cells: "array[int]" = field(default_factory=lambda: array("i"))
     """The row, column and entry of one cell after another."""
     repeats: list[tuple[Area, int]] = field(default_factory=list)
     """Areas with one entry throughout."""
@@ -68,9 +69,13 @@ class StoredSheet:
     hidden_rows: int = 0
 
     def entry(self, value: object, shown: NumberFormat = GENERAL) -> int:
-        self.values.append(value)
-        self.formats.append(shown)
-        return len(self.values) - 1
+        return self.entries([value], shown)
+
+    def entries(self, values: list[object], shown: NumberFormat) -> int:
+        """The number of the first."""
+        self.values += values
+        self.formats += [shown] * len(values)
+        return len(self.values) - len(values)
 
     def is_placeholder(self, result: object) -> bool:
         """Whether a formula's stored result may only stand in for the true one."""
@@ -99,7 +104,7 @@ class StoredSheet:
 
     def _table(self, filled: Mask, file: str, name: str) -> Table:
         """From A1 to the last row and column that show something: a space in a far corner does not stretch it."""
-        rows, columns, entries = np.array(self.cells, np.int32).reshape(-1, 3).T
+        rows, columns, entries = np.frombuffer(self.cells, np.intc).reshape(-1, 3).T
         shown = filled[entries]
         repeats = [(area, entry) for area, entry in self.repeats if filled[entry]]
         height = max([int(rows[shown].max(initial=-1)) + 1, *(area.rows.stop for area, _ in repeats)])

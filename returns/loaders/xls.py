@@ -35,7 +35,7 @@ class XlsBook:
                     entry = sheet.entry(value)
                 else:
                     continue
-                sheet.cells += row, column, entry
+                sheet.cells.extend((row, column, entry))
         sheet.merged = [Area(range(top, bottom), range(left, right)) for top, bottom, left, right in page.merged_cells]
         sheet.hidden_rows = sum(bool(row.hidden) for row in page.rowinfo_map.values())
         return sheet

@@ -7,7 +7,8 @@ from urllib.parse import unquote
 from returns.loaders.markup import Element, Parts, attributes_of, is_true
 from returns.loaders.number_formats import NumberFormat, excel_format
 from returns.loaders.stored_sheet import StoredSheet
-from returns.loaders.xlsx_cells import SheetReader, Styles, shared_strings
+from returns.loaders.xlsx_sheet import SheetReader, Styles, shared_strings
+from returns.loaders.xlsx_values import enter_cells
 
 XLSX_PART = "xl/workbook.xml"
 
@@ -28,7 +29,8 @@ class XlsxBook:
 
     def sheet(self, name: str) -> StoredSheet:
         sheet = StoredSheet(counts_from_1904=self._counts_from_1904, awaits_calculation=self._awaits_calculation)
-        SheetReader(sheet, self._strings, self._styles).read(self._parts, self._sheets[name])
+        cells = SheetReader(sheet, self._styles).read(self._parts, self._sheets[name])
+        enter_cells(sheet, cells, self._strings, self._styles)
         return sheet
 
     @cached_property
@@ -51,7 +53,7 @@ class XlsxBook:
             return excel_format(style.get("formatCode") or codes.get(_format_id(style)), _format_id(style))
 
         return Styles(
-            cells={str(number): number_format(each) for number, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))},
+            cells=dict(enumerate(map(number_format, styles.iterfind("{*}cellXfs/{*}xf")))),
             conditional={
                 number: number_format(each)
                 for number, style in enumerate(styles.iterfind("{*}dxfs/{*}dxf"))
