@@ -307,7 +307,7 @@ def test_experience_with_only_a_header_is_refused():
 
 
 def test_a_scale_whose_name_changes_case_is_one_scale():
-    reader = Reader({"scales": sheet("scale,year,rate\nlapses,1,8%\nLapses,2,5%\nlapses.,3,3%")})
+    reader = Reader({"scales": sheet("scale,year,rate\nlapses,1,8%\nLapses,2,5%\nLAPSES,3,3%")})
     rows = reader.read_options(EXPERIENCE, {"withdrawals": "lapses"})
     assert Scales(reader).get(rows, 1, "withdrawals").rates[::12].tolist() == [0.08, 0.05, 0.03]
 
