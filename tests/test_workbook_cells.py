@@ -445,6 +445,10 @@ def test_a_stray_cell_takes_no_memory(saved, kind):
     assert peak < 40e6
 
 
+def test_a_stray_cell_far_to_the_right_is_refused(reworded):
+    assert "column 16,384 (XFD3)" in refusal(reworded(policies, "xlsx", ('r="H3"', 'r="XFD3"')))
+
+
 @pytest.mark.parametrize("part", ["worksheet", "sst", "styleSheet", "workbook", "office:document-content"])
 @pytest.mark.parametrize("entity", ['"6200"', 'SYSTEM "bonus.txt"'])
 def test_a_part_that_declares_entities_is_refused(reworded, part, entity):

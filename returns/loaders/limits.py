@@ -11,6 +11,8 @@ MOST_WORKBOOK_CELLS = 100_000_000
 """Lower than for other files, since a workbook's sheet is held cell by cell, blanks and all."""
 MOST_SPARSE_CELLS, MOST_CELLS_PER_VALUE = 2_000_000, 50
 """A sheet larger than the first must have a value in one cell of every so many, so that memory follows its values."""
+MOST_SPARSE_COLUMNS = 1000
+"""A wider sheet must have as many values as columns, since every column is searched for a header."""
 
 _LESS = "Remove what is not needed, or group like policies into model points."
 
@@ -36,7 +38,8 @@ def check_shape(rows: int, columns: int, file: str) -> None:
 
 
 def check_extent(rows: int, columns: int, values: int, file: str, sheet: str) -> None:
-    if rows * columns > max(MOST_SPARSE_CELLS, MOST_CELLS_PER_VALUE * values):
+    mostly_blank = rows * columns > max(MOST_SPARSE_CELLS, MOST_CELLS_PER_VALUE * values)
+    if mostly_blank or columns > max(MOST_SPARSE_COLUMNS, values):
         fault = f"but only {values:,} of its cells hold anything. Delete any stray cell in that row or column."
     elif rows * columns > MOST_WORKBOOK_CELLS:
         fault = f"and the limit is {MOST_WORKBOOK_CELLS:,} cells. Save the sheet as CSV."
