@@ -17,7 +17,7 @@ EXTRACT = """
     B1,Endowment,In force,Male,19/05/1972,01/03/2008,01/03/2033,"60,000",150.25,Monthly
     B2,Level Term,Active,Female,23/10/1980,17/08/2016,16/08/2036,"180,000",75.00,Quarterly
     B3,Whole of Life,Paid-up,Male,02/02/1951,01/04/1987,31/12/9999,"12,000",14.00,Monthly
-    B4,Level Term,Lapsed,Male,28/06/1977,20/04/2002,20/04/2012,"90,000",170.00,Annual
+    B4,Level Term,Lapsed,U,00/00/0000,20/04/2002,20/04/2012,"90,000",170.00,0
     B5,Endowment,In force,Female,01/01/1970,29/02/2016,01/03/2031,"30,000",21000,Single
 """
 CLEAN = """
@@ -62,7 +62,7 @@ def test_a_paid_up_policy_is_worth_its_benefit_alone():
 
 def test_a_status_from_after_the_valuation_date_does_not_count_yet():
     for status, column in (("dead", "exit_date"), ("lapsed", "status_date"), ("paid up", "status_date")):
-        result = valued(one(premium=600, status=status, **{column: "2026-01-20"}))
+        result = valued(one(premium=600, status=status, **{column: "20/01/26"}))
         assert result["policies"]["reserve"].sum() == reserve(one(premium=600))
         assert "after the valuation date" in result.warnings[0]
 
@@ -82,6 +82,9 @@ def test_a_status_from_after_the_valuation_date_does_not_count_yet():
         ({"Annual premium paid monthly": 600}, "Keep its unit in the header"),
         ({"premium": 600, "Bonus (monthly)": 5}, "the bonus cannot be in the unit"),
         ({"premium": 600, "Premium term (months)": 246}, "which makes 20.5, but must be a whole number"),
+        ({"premium": 600, "status": "premium paying", "premium_end_date": "2025-11-15"}, 'status is not "paid up"'),
+        ({"premium": 600, "Frequency (months)": 1}, "Give what each figure means in a mapping"),
+        ({"premium": 600, "status": "dead", "exit_date": "15/01/26", "frequency": 0}, "the frequency cannot be read"),
         ({"premum_mth": 50}, 'the amount a year? For one a month, put "premium (monthly)"'),
         ({"premium": 600, "premium_term_m": 240}, 'in years? For months, put "premium_term (months)"'),
     ],
@@ -116,6 +119,24 @@ def test_terms_and_durations_in_months_or_by_dates():
     assert reserve(one("term", "duration", premium=700, **in_months), mapping=mapping) == expected
     by_dates = {"maturity_date": "2036-06-30", "premium_end_date": "2034-06-29"}
     assert reserve(one("term", premium=700, duration=10.5, **by_dates)) == expected
+
+
+@pytest.mark.parametrize(
+    "title", ["£ thousands", "Extract (000s)", "TEUR", "Amounts in CHF'000", "In thousands of pounds", "'000"]
+)
+def test_a_title_in_thousands(tmp_path, title):
+    (tmp_path / "list.csv").write_text(f"{title}\n" + one(sum_assured=20, premium=0.6).to_csv(index=False), "utf-8")
+    assert reserve(tmp_path / "list.csv") == reserve(one(premium=600))
+
+
+def test_a_title_in_pence_is_refused(tmp_path):
+    (tmp_path / "list.csv").write_text("All amounts in pence\n" + one(premium=600).to_csv(index=False))
+    assert "this title names a unit" in refused(tmp_path / "list.csv")
+
+
+def test_a_single_premium_written_on_the_valuation_date_has_been_paid():
+    assurance, endowment, _ = by_hand(2360, 0.04, 35, 25)
+    assert reserve(one(premium=8000, frequency="single", duration=0)) == pytest.approx(20000 * (assurance + endowment))
 
 
 def test_a_row_of_units_may_give_months(tmp_path):
@@ -190,6 +211,12 @@ def test_a_code_is_not_taken_for_its_neighbour(typed, product):
     assert f'no class "{typed}" on the products sheet' in refused(office)
 
 
+def test_a_slip_of_punctuation_does_not_take_a_row_out_of_its_scale():
+    office = shipped("whole-office")
+    office["scales"].loc[1, "scale"] += "."
+    assert "only in punctuation" in problems(returns.project, office)[0]
+
+
 def test_a_code_may_differ_in_case_and_spacing():
     office = {
         "policies": one("type", premium=600, **{"class": "wp  end"}),
@@ -207,6 +234,11 @@ def test_a_code_may_differ_in_case_and_spacing():
         ({"premium": 0, "type": "whole life", "term": "", "duration": 75}, "this life is over 105"),
         ({"premium": 0, "term": 300}, "runs until its life is over 120"),
         ({"type": "annuity", "term": "", "entry_age": 65, "guarantee": 60}, "60 years, and outruns AM92"),
+        ({"premium": 0, "sum_assured": "20.000"}, 'If it marks thousands, give --decimal ","'),
+        ({"premium": 600, "premium_end_date": "2039-12-31"}, "no premium was valued on this date"),
+        ({"premium": 600, "Paid To Date": "2025-12-15"}, 'not used: "Paid To Date"'),
+        ({"premium": 600, "Exit reason": "x"}, '"Exit reason" may bear on the figures'),
+        ({"type": "annuity", "term": "", "sum_assured": "", "Annuity amount": 900, "frequency": 12}, "amount a year"),
         ({"premium": 600, "Smoker": "Y"}, '"Smoker" may bear on the figures'),
         ({"premium": 600, "RPI_linked": "Y"}, '"RPI_linked" may bear on the figures'),
     ],

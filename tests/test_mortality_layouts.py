@@ -1,7 +1,7 @@
 """One small table, laid out in each way that tables are published."""
 
 import pytest
-from helpers import by_hand, problems, published_rates, sheet, write_workbook
+from helpers import by_hand, mortality, problems, published_rates, sheet, write_workbook
 from pytest import approx
 
 import returns
@@ -135,3 +135,10 @@ def test_a_whole_table_in_a_workbook_of_its_own(tmp_path):
     assert reserve.item() == approx(by_hand(2360, 0.04, 60, 2)[0])
     write_workbook(path, {"Males": rates, "Females": rates})
     assert "each hold a table" in problems(returns.value, sheet(POLICY), interest="4%", mortality=str(path))[0]
+
+
+def test_each_sex_centred_over_its_columns(tmp_path):
+    path = tmp_path / "centred.csv"
+    path.write_text(",,Males,,,Females,\nage,qx,lx,ex,qx,lx,ex\n60,0.01,1000,2,0.006,1000,2\n61,1,990,1,1,994,1\n")
+    table = mortality(str(path))
+    assert [each.table.rates[60, -1] for each in (table.male, table.female)] == [0.01, 0.006]

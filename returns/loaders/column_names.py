@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from returns.errors import Problem
-from returns.loaders.columns import Column, Sheet, Span, Yearly, spelling
+from returns.loaders.columns import Column, Date, Sheet, Span, Yearly, spelling
 from returns.loaders.header_units import Unit, unit_of, without_units
 from returns.loaders.headers import Heading
 from returns.loaders.parsing import show
@@ -22,8 +22,11 @@ _HAS_A_COLUMN = re.compile(
     r"prem|benefit|\bsum\b|assured|\bcover|bonus|annuit|income|guarant|status|lapse|surrender|paid ?up|reins|reass"
     r"|matur|expir|cessation|\bterm\b|freq|\bmode\b|timing|joint|second|spouse|depend[ae]nt|revers|\bunits?\b|\bcount\b"
     r"|\bpols\b|duration|\bage\b|birth|\bsex\b|\brate\b|interest|expense|charge|\btax"
+    r"|in ?force|\bactive|cancel|\bexit|terminat|claim"
 )
 """A mapping that sets such a column aside has chosen another in its place, so that needs no warning."""
+_LOOKALIKE = re.compile(r"paid ?to|\b(due|next|last|first|review|change)\b")
+"""A date such as "paid to" is spelt much like one that is read, but means something else."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ def _positions(candidates: Sequence[Candidate], findings: Findings) -> dict[str,
 
 
 def _nearest(text: str, absent: dict[str, Column]) -> Column | None:
+    if _LOOKALIKE.search(_words(text)):
+        absent = {name: column for name, column in absent.items() if not isinstance(column.kind, Date)}
     quantities = {name: column for name, column in absent.items() if column.kind.is_quantity}
     for typed, known in (
         (spelling(re.sub(r"\(.*\)", "", text)), absent),
@@ -101,6 +106,10 @@ def _hint(text: str, column: Column) -> str:
     return f"{hint} Keep its unit in the header." if has_unit and column.kind.is_quantity else hint
 
 
+def _words(text: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", text).casefold()
+
+
 def _bears_on_value(text: str, set_aside: bool) -> bool:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", text).casefold()
+    words = _words(text)
     return bool(_NEVER_VALUED.search(words) or (not set_aside and _HAS_A_COLUMN.search(words)))

@@ -5,10 +5,12 @@ import math
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
+
+import pandas as pd
 
 from returns.errors import suggestion
 from returns.loaders import parsing
@@ -50,7 +52,9 @@ class Kind(ABC):
     @property
     def is_quantity(self) -> bool:
         """Whether a unit would change its meaning."""
-        return type(self) is not Text and not isinstance(self, Choice | Date)
+        if isinstance(self, Choice):
+            return any(option.isdigit() for option in self.options)
+        return type(self) is not Text and not isinstance(self, Date)
 
 
 class Text(Kind):
@@ -141,12 +145,14 @@ class Rate(Number):
 
 @dataclass(frozen=True)
 class Date(Kind):
-    """A `past` date with a two-digit year is taken to be no later than the valuation year.
+    """A `past` date with a two-digit year is taken to be no later than the valuation year or, if it
+    `may_be_later`, the year after: an extract is often taken some weeks on.
 
     For an `end`, a year such as 9999 is an administration system's way of saying that there is none.
     """
 
     past: bool = False
+    may_be_later: bool = False
     end: bool = False
     dtype: ClassVar[str] = "datetime64[s]"
 
@@ -177,7 +183,10 @@ class Choice(Kind):
             return None
         text = Text().parse(value, convention)
         if figure := re.fullmatch(r"(-?\d+)(?:[.,]0+)?|(-?\d*[.,]\d+)", text):
-            meaning = self._meanings.get(figure[1]) if figure[1] and "-" not in text else None
+            if convention.scale != 1:
+                remedy = "Give what each figure means in a mapping, as 1 for monthly."
+                raise CellError(f"is {show(value)}, under a header with a unit of time. {remedy}")
+            meaning = self._meanings.get(str(int(figure[1]))) if figure[1] else None
         else:
             meaning = self._meanings.get(_word(text))
         if meaning is None:
@@ -223,6 +232,8 @@ class Sheet:
     own_scales: tuple[tuple[str, float], ...] = ()
     """From a mapping: the spelling of a heading, with what its figures are multiplied by."""
     lists_policies: bool = False
+    excuses: "Callable[[pd.DataFrame, str], pd.Series[bool] | None] | None" = None
+    """From the columns read so far and a column's name, the rows in which that column is not needed."""
 
     @cached_property
     def spellings(self) -> dict[str, Column]:

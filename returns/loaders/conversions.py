@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from returns.errors import Problem
-from returns.loaders.columns import Column, Money, Payment, Rate, Sheet, Span, Yearly
+from returns.loaders.columns import Choice, Column, Money, Payment, Rate, Sheet, Span, Yearly
 from returns.loaders.grid import Grid, cell_reference
 from returns.loaders.headers import Header, Heading, title_unit
 from returns.loaders.parsing import CellError, number, show
@@ -52,9 +52,12 @@ def conversions(
             continue
         factor = _factor(column, each.heading)
         if name in stated:
-            implied = (factor or 1.0) * unit.scale
+            titled = title_unit(grid, header)[0] if isinstance(column.kind, Money) and unit.scale == 1 else 1.0
+            implied = (factor or 1.0) * unit.scale * titled
             if implied != 1 and not np.isclose(implied, stated[name]):
-                message = f"the mapping's scale of {stated[name]:,.6g} takes the place of this header's {implied:,.6g}."
+                message = (
+                    f"the mapping's scale of {stated[name]:,.6g} takes the place of the sheet's own {implied:,.6g}."
+                )
                 findings.warnings.append(replace(each.place, message=message))
             found.factors[name] = stated[name]
         elif factor is None:
@@ -74,7 +77,7 @@ def _factor(column: Column, heading: Heading) -> float | None:
     money = 0.01 if unit.pence else 1.0
     if unit.periods == 1 or isinstance(kind, Payment):
         return money
-    if isinstance(kind, Yearly):
+    if isinstance(kind, Yearly | Choice):
         return money * unit.periods
     return 1 / unit.periods if isinstance(kind, Span) else None
 

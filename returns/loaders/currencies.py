@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from returns.loaders.columns import Column, Kind
-from returns.loaders.parsing import CellError, Convention, show
+from returns.loaders.parsing import CURRENCY_CODES, CellError, Convention, show
 
 _SIGNS = {
     "£": ("gbp", "pound", "pounds", "sterling", "pounds sterling"),
@@ -34,8 +34,9 @@ CURRENCY_SETTING = Column("currency", Currency(), "That of every amount, for the
 def signs_in(texts: Iterable[str]) -> set[str]:
     """Sought in one string, since a column may have a million texts."""
     joined = " ".join(texts).casefold()
-    codes = {sign: names[0] for sign, names in _SIGNS.items() if names[0] in joined}
-    written = {sign for sign, name in codes.items() if re.search(rf"(?<![a-z])[kmt]?{name}[km]?(?![a-z])", joined)}
+    present = (name for name in CURRENCY_CODES.casefold().split("|") if name in joined)
+    codes = (name for name in present if re.search(rf"(?<![a-z])[kmt]?{name}[km]?(?![a-z])", joined))
+    written = {_BY_NAME.get(name, name.upper()) for name in codes}
     return written | {sign for sign in _SIGNS if sign in joined}
 
 

@@ -4,27 +4,33 @@ import re
 from dataclasses import dataclass
 
 from returns.loaders.columns import spelling
+from returns.loaders.parsing import CURRENCY_CODES
 
 
 def _pattern(text: str) -> re.Pattern[str]:
     return re.compile(text, re.IGNORECASE)
 
 
-_MONEY = r"(?:[£$€]|\b(?:gbp|eur|usd))"
+_MONEY = rf"(?:[£$€]|\b(?:{CURRENCY_CODES}))"
+_AFTER = rf"(?:[£$€]|(?:{CURRENCY_CODES})\b)"
 _THOUSANDS = _pattern(
-    rf"{_MONEY}\s?(['\u2019,]?000'?s?|k)\b|\b[kt]([£$€]|gbp\b|eur\b|usd\b)"
-    r"|['\u2019(_]000'?s?\b|(^|(?<=[a-z]) )000s?$|[_(]k\b|(?<![a-z])thousands?\b"
+    rf"{_MONEY}\s?(['\u2019,]?000'?s?|k)\b|\b[kt]{_AFTER}"
+    r"|['\u2019(_]000'?s?\b|(^|(?<=[a-z]) )000'?s?$|[_(]k\b|(?<![a-z])thousands?\b"
 )
-_MILLIONS = _pattern(rf"{_MONEY}\s?mn?\b|\bm(io\.? ?)?([£$€]|gbp\b|eur\b|usd\b)|(?<![a-z])millions?\b")
+_MILLIONS = _pattern(rf"{_MONEY}\s?mn?\b|\bm(io\.? ?)?{_AFTER}|(?<![a-z])millions?\b")
 _PER_CENT = _pattern(r"%|\bper ?cent\b|\bpct\b")
 _PER_THOUSAND = _pattern(r"‰|\bper (mille|thousand|1,?000)\b")
 _SCALES = {_PER_THOUSAND: 0.001, _THOUSANDS: 1e3, _MILLIONS: 1e6, _PER_CENT: 0.01}
 _PENCE = _pattern(r"(?<![a-z])(pence|cents)\b|\(p\)")
 _PLAIN = _pattern(
-    r"[£$€*]|\b(gbp|eur|usd|pounds|euros?|dollars|in|per (annum|year)|a year|years?|yrs?|p\.?a\b\.?|date|text|number"
-    r"|no\b\.?|m/f|dd.mm.y+|mm.dd.y+|y+.mm.dd)\b|\bp\.a\."
+    rf"[£$€*]|\b({CURRENCY_CODES}|pounds|euros?|dollars|in|per (annum|year)|a year|years?|yrs?|p\.?a\b\.?|date"
+    r"|text|number|no\b\.?|m/f|dd.mm.y+|mm.dd.y+|y+.mm.dd)\b|\bp\.a\."
 )
-MONEY_UNIT = _pattern(rf"{_MONEY}\s?(?:['\u2019,]?000'?s?|k|mn?)\b|\bin (?:[£$€] ?)?(?:thousands|millions)\b")
+MONEY_UNIT = _pattern(
+    rf"{_MONEY}\s?(?:['\u2019,]?000'?s?|k|mn?|thousands?|millions?)\b|\b[kmt]{_AFTER}|(?<![\d,.])['\u2019]?000'?s\b"
+    rf"|(?<!\d)['\u2019]000\b|\bin (?:{_MONEY} ?)?(?:thousands|millions|pence|cents)\b|\b(?:thousands|millions) of\b"
+    r"|(?<=\()(?:thousands|millions|pence|000)(?=\))"
+)
 
 _MONTH = r"(?:monthly|months?|mn?thly|mn?ths?)"
 _PERIODS = (

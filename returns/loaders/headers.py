@@ -127,7 +127,9 @@ def title_unit(grid: Grid, header: Header) -> tuple[float, tuple[int, int] | Non
     scale = 1.0
     for row in range(header.row - header.rows_above):
         for position, text in enumerate(_texts(grid, row)):
-            if declared := _DECLARED_UNIT.search(text):
+            declared = _DECLARED_UNIT.search(text)
+            # A title in pence is left in doubt, since it seldom covers the sums assured.
+            if declared and scale_of(declared[1]) != 1:
                 scale = scale_of(declared[1])
             elif MONEY_UNIT.search(text):
                 return 1.0, (row, position)

@@ -174,8 +174,22 @@ def _is_group(text: str) -> bool:
     return bool(_GROUP.fullmatch(notation)) if notation else bool(_heading(text).sex)
 
 
+def _over_first_columns(groups: list[str], labels: list[str]) -> list[str]:
+    """Males and Females may each stand over the middle of a like block of columns, and not over its first."""
+    places = [at for at, text in enumerate(groups) if text]
+    if len(places) < 2:
+        return groups
+    width = places[1] - places[0]
+    for shift in range(min(width, places[0] + 1)):
+        blocks = {tuple(filter(None, labels[at - shift : at - shift + width])) for at in places}
+        if len(blocks) == 1 and labels[places[0] - shift]:
+            return groups[shift:] + [""] * shift
+    return groups
+
+
 def _headings(rows: list[list[str]]) -> list[Heading]:
     headings = []
+    rows = [*(_over_first_columns(row, rows[-1]) for row in rows[:-1]), rows[-1]]
     for position in range(len(rows[0])):
         parts = [row[position] for row in rows]
         for level, row in enumerate(rows[:-1]):

@@ -35,7 +35,8 @@ class Stated:
 
 DASHES = ("-", "\u2013", "\u2014", "\u2212")
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?")
-_CURRENCY = re.compile(r"[£$€]|GBP|EUR|USD", re.IGNORECASE)
+CURRENCY_CODES = "GBP|EUR|USD|CHF|SEK|NOK|DKK|PLN|CZK|HUF|AUD|CAD|HKD|NZD|SGD|JPY|CNY|INR|ZAR"
+_CURRENCY = re.compile(f"[£$€]|{CURRENCY_CODES}", re.IGNORECASE)
 _GROUPERS = "' \xa0\u2009\u202f\u2019"
 _BODY = {
     mark: re.compile(

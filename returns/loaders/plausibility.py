@@ -1,17 +1,16 @@
 """Warnings of values that are possible, but more likely to be in a wrong unit or a wrong column."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from returns.actuarial.policy_values import guaranteed_benefit_value, premium_annuity
+from returns.loaders.columns import spelling
 from returns.loaders.rows import Rows
 from returns.model.basis import Basis
 from returns.model.mortality import AdjustedTable
-from returns.model.office import Block, Portfolio
-from returns.model.vocabulary import ANNUITIES, Floats, PolicyType
+from returns.model.office import Portfolio
+from returns.model.vocabulary import ANNUITIES, PAYS_AT_MATURITY, PAYS_ON_DEATH, Floats, Lives, PolicyType
 
 OLDEST, OLDEST_ENTRANT, OLDEST_AT_TERM = 105, 95, 120
 LONGEST_GUARANTEE = 30
@@ -23,7 +22,7 @@ POLICY_FEE = 200
 """Allowed on top of the most, since the fee is the greater part of a small policy's premium."""
 
 _PROTECTION = (PolicyType.TERM, PolicyType.DECREASING_TERM)
-_PRICED_ALIKE = ["basis", "type", "lives", "female", "entry_age", "second_entry_age", "term", "premium_term"]
+_PRICED_BY = ["type", "sum_assured", "entry_age", "term", "premium_term"]
 _CHECK = "Check it, and its unit."
 
 
@@ -33,7 +32,8 @@ def warn_of_implausible(rows: Rows, portfolio: Portfolio, bases: Mapping[str, Ba
     _warn_of_ages(rows)
     _warn_of_guarantees(rows, known)
     _warn_of_sums(rows, portfolio.frame)
-    _warn_of_premiums(rows, portfolio, known)
+    _warn_of_premiums(rows, portfolio.frame, known)
+    _warn_of_annuities(rows, portfolio.frame)
 
 
 def _given_as(rows: Rows, column: str, *others: str) -> str:
@@ -79,14 +79,24 @@ def _warn_of_sums(rows: Rows, policies: pd.DataFrame) -> None:
     rows.warn(policies["bonus"] > 20 * sums, "bonus", f"the bonus is over twenty times the basic sum. {_CHECK}")
 
 
-def _warn_of_premiums(rows: Rows, portfolio: Portfolio, bases: Mapping[str, Basis]) -> None:
-    policies = portfolio.frame
-    priced = ~policies["type"].isin([PolicyType.ANNUITY, PolicyType.UNIT_LINKED]) & policies["basis"].isin(list(bases))
+def _warn_of_annuities(rows: Rows, policies: pd.DataFrame) -> None:
+    if spelling(rows.headings.get("annuity", "")) == spelling("annuity amount"):
+        message = 'this was taken as the amount a year. Head it "annual annuity" or, if not, such as "monthly annuity".'
+        rows.warn((rows["annuity"] > 0) & (policies["annuity_frequency"] > 1), "annuity", message)
+
+
+def _warn_of_premiums(rows: Rows, policies: pd.DataFrame, bases: Mapping[str, Basis]) -> None:
+    priced = ~policies["type"].isin([PolicyType.ANNUITY, PolicyType.UNIT_LINKED]) & (policies["sum_assured"] > 0)
     paying = priced & (policies["premium"] > 0) & (policies["duration"] < policies["premium_term"])
-    if not (paying := paying & (policies["sum_assured"] > 0)).any():
-        return
-    cost = _cost_of_benefits(replace(portfolio, frame=policies[paying]), bases).reindex(policies.index)
+    cost = pd.Series(np.nan, policies.index)
+    for name, basis in bases.items():
+        for female, table in ((False, basis.mortality.male), (True, basis.mortality.female)):
+            own = paying & (policies["basis"] == name) & (policies["female"] == female)
+            cost[own] = _rough_net_premium(policies.loc[own, _PRICED_BY], table, basis.interest)
     least = np.where(policies["type"].isin(_PROTECTION), LEAST_FOR_PROTECTION, LEAST_FOR_SAVINGS)
+    # Cover to the second death may cost very little, and to the first about twice that of one life.
+    least = np.where(policies["lives"] == Lives.LAST_SURVIVOR, 0.0, least)
+    most = np.where(policies["lives"] == Lives.JOINT, 2 * MOST, MOST)
     premium, column = policies["premium"], _given_as(rows, "premium", "instalment")
 
     def message(row: int) -> str:
@@ -96,38 +106,24 @@ def _warn_of_premiums(rows: Rows, portfolio: Portfolio, bases: Mapping[str, Basi
         )
 
     rows.warn(premium < least * cost, column, message)
-    rows.warn(premium > MOST * cost + POLICY_FEE, column, message)
+    rows.warn(premium > most * cost + POLICY_FEE, column, message)
 
 
-def _cost_of_benefits(portfolio: Portfolio, bases: Mapping[str, Basis]) -> "pd.Series[float]":
-    """Roughly the net premium: one policy stands for all that are alike in type, sex, term and age in whole years."""
-    policies = portfolio.frame
-    keys = policies[_PRICED_ALIKE].assign(
-        entry_age=np.ceil(policies["entry_age"]), second_entry_age=policies["second_entry_age"] // 10
+def _rough_net_premium(policies: pd.DataFrame, adjusted: AdjustedTable, interest: float) -> Floats:
+    """For the first life, by whole years on ultimate rates. It is only a yardstick, and needs nothing compiled."""
+    table = adjusted.table
+    q = np.minimum(adjusted.proportion * table.rates[table.first_age :, -1], 1.0)
+    q[-1] = 1.0
+    d = np.append(1.0, np.cumprod((1 - q) / (1 + interest)))
+    n = np.cumsum(d[::-1])[::-1]
+    m = np.cumsum(np.append(d[:-1] * q / (1 + interest), 0.0)[::-1])[::-1]
+    entry = np.maximum(np.round(policies["entry_age"].to_numpy() + adjusted.rating) - table.first_age, 0)
+    x, end, paid_to = (
+        np.minimum(entry + years, len(q)).astype(int)
+        for years in (0, policies["term"].to_numpy(), policies["premium_term"].to_numpy())
     )
-    group = keys.groupby(_PRICED_ALIKE, observed=True, dropna=False, sort=False).ngroup().to_numpy()
-    specimens = policies.iloc[np.unique(group, return_index=True)[1]]
-    rates = np.zeros(len(specimens))
-    for block in replace(portfolio, frame=specimens).blocks():
-        rates[block.positions] = _premium_per_unit(block, bases[block.basis])
-    return policies["sum_assured"] * rates[group]
-
-
-def _premium_per_unit(block: Block, basis: Basis) -> Floats:
-    """A gross premium valuation allows an entry below the table's first age, so such a life is taken to be that old."""
-    youngest = max(map(_first_entry_age, (basis.mortality.male, basis.mortality.female)))
-    policy = replace(
-        block.policy,
-        duration=np.zeros_like(block.count),
-        sum_assured=np.ones_like(block.count),
-        bonus=np.zeros_like(block.count),
-        entry_age=np.maximum(block.policy.entry_age, youngest),
-        second_entry_age=np.maximum(block.policy.second_entry_age, youngest),
-        # Improvement may have no date to run from, in an input that is only being checked.
-        entry_year=np.nan_to_num(block.policy.entry_year, nan=2000.0),
-    )
-    return np.asarray(guaranteed_benefit_value(policy, basis) / premium_annuity(policy, basis))
-
-
-def _first_entry_age(adjusted: AdjustedTable) -> float:
-    return (adjusted.table.first_select_age if adjusted.select else adjusted.table.first_age) - adjusted.rating
+    kind = policies["type"]
+    on_death = np.select([kind == PolicyType.DECREASING_TERM, kind.isin(PAYS_ON_DEATH)], [0.5, 1.0]) * (m[x] - m[end])
+    at_term = np.select([kind == PolicyType.DEFERRED_ANNUITY, kind.isin(PAYS_AT_MATURITY)], [n[end], d[end]])
+    annuity = n[x] - n[paid_to]
+    return np.asarray(policies["sum_assured"].to_numpy() * (on_death + at_term) / np.where(annuity, annuity, np.nan))

@@ -78,9 +78,11 @@ def load_portfolio(
         rows.problem(None, "", "there are no policies in force below the header. Add them.")
     elif (rows["count"] == 0).all():
         rows.problem(None, "count", "every count is 0, so there is nothing to value. Correct them.")
+    for column, unread in rows.excused.items():
+        rows.reject(unread, column, f"the {rows.sheet[column].label} cannot be read. Correct it.")
     set_ages(rows, date, definition, future)
     unsold = (frame["duration"] <= 0).to_numpy() & future
-    set_premiums(rows)
+    set_premiums(rows, unsold)
     set_terms_from_dates(rows, date)
     _set_amounts(rows, unsold)
     _set_terms(rows)

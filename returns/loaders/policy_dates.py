@@ -36,6 +36,11 @@ def _set_premium_term(rows: Rows, date: dt.date | None) -> None:
     stopped = dated & (years < frame["duration"].to_numpy())
     # Premiums that stopped between anniversaries, or before their term was up, make the policy paid up.
     early = stopped & (~on_anniversary | ~paying | (np.round(years) < frame["premium_term"].to_numpy()) | (years < 0.5))
+    said_to_pay = rows.filled["status"] & (frame["status"] == Status.IN_FORCE).to_numpy()
+    message = 'premiums stopped early on this date, but the status is not "paid up". Correct one.'
+    rows.reject(early & paying & said_to_pay, "premium_end_date", message)
+    message = "premiums stopped early on this date, so the policy was valued as paid up."
+    rows.warn(early & paying & ~said_to_pay, "premium_end_date", message)
     frame["paid_up_at"] = frame["paid_up_at"].mask(early, years)
     frame["premium"] = frame["premium"].mask(early, 0.0)
     rows.filled["premium"] = rows.filled["premium"] | early
@@ -43,6 +48,9 @@ def _set_premium_term(rows: Rows, date: dt.date | None) -> None:
     last_due = paying & ~stopped & ~on_anniversary & (np.abs(np.ceil(years) - years - instalment) < 2 / 365)
     message = "this is one instalment before an anniversary, so it was taken as the date of the last premium."
     rows.warn(last_due, "premium_end_date", message)
+    a_year_short = paying & (instalment == 1) & on_anniversary & (years == frame["term"].to_numpy() - 1)
+    message = "no premium was valued on this date. If the last is due then, leave the date blank."
+    rows.warn(a_year_short & ~early & ~rows.filled["premium_term"], "premium_end_date", message)
     years = np.where(last_due, np.ceil(years), years)
     _set_whole_years(
         rows, "premium_term", "premium_end_date", years, on_anniversary | last_due, dated & paying & ~early
@@ -67,7 +75,9 @@ def _years_to(rows: Rows, column: str, date: dt.date | None) -> tuple[Floats, Ma
         years = np.where(undated, from_duration, years)
         on_anniversary |= undated & (np.abs(years - np.round(years)) < _HALF_A_MONTH)
     rows.reject(
-        years < -_HALF_A_MONTH * undated, column, "this is before the policy started. Correct one of the dates."
+        years < -_HALF_A_MONTH * undated,
+        column,
+        "this is before the policy started. Correct it, with the year in full.",
     )
     return np.where(on_anniversary, np.round(years), np.where(years < 0, np.nan, years)), on_anniversary
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from returns.loaders.bases import INTEREST
 from returns.loaders.columns import Choice, Column, Date, Money, Number, Payment, Rate, Sheet, Span, Text, Yearly
 from returns.model.vocabulary import CONTINUOUS, Lives, PolicyType, Status
@@ -46,6 +48,16 @@ _LIVES = Choice.of(
      "second death": "last survivor"},
 )  # fmt: skip
 AGE, YEARS = Span(0, 125), Span(0, 125, whole=True)
+_EVENT = Date(past=True, may_be_later=True, end=True)
+_OF_A_LEAVER = ("policy_id", "class", "type", "status", "status_date", "exit_date", "claim_paid", "count")
+
+
+def _has_left(read: pd.DataFrame, column: str) -> "pd.Series[bool] | None":
+    """Systems often leave rubbish in the terms of a policy that has gone."""
+    if column in _OF_A_LEAVER or "status" not in read:
+        return None
+    return read["status"].notna() & ~read["status"].isin([Status.IN_FORCE, Status.PAID_UP])
+
 
 POLICIES = Sheet(
     "policies",
@@ -59,9 +71,9 @@ POLICIES = Sheet(
                synonyms=("policy type", "contract type", "plan type", "product type")),
         Column("status", _STATUS, "A paid-up policy's premium is not valued, nor is a policy that has left.",
                default="in force", synonyms=("policy status", "contract status", "status code")),
-        Column("status_date", Date(past=True), "When the policy became paid up, or left.",
+        Column("status_date", _EVENT, "When the policy became paid up, or left.",
                synonyms=("status change date", "date of status", "status effective date")),
-        Column("exit_date", Date(past=True), "When the policy left, in place of status_date.",
+        Column("exit_date", _EVENT, "When the policy left, in place of status_date.",
                synonyms=("date of exit", "date left", "off date", "lapse date", "date of death", "termination date")),
         Column("claim_paid", Money(), "For a policy that has left, the whole claim before reinsurance.",
                synonyms=("claim amount",)),
@@ -96,7 +108,7 @@ POLICIES = Sheet(
                          "paid up date")),
         Column("birth_date", Date(past=True), "The date of birth; or give entry_age.",
                synonyms=("DOB", "date of birth")),
-        Column("start_date", Date(past=True), "The date of entry; or give duration.",
+        Column("start_date", Date(past=True, may_be_later=True), "The date of entry; or give duration.",
                synonyms=("commencement date", "issue date", "entry date", "date of entry", "inception date", "DOC")),
         Column("entry_age", AGE, "The age at entry, in place of birth_date.", synonyms=("age at entry", "issue age")),
         Column("duration", Span(-50, 125), "Years since entry, in place of start_date. It need not be whole.",
@@ -130,6 +142,7 @@ POLICIES = Sheet(
     ),
     ("policy data", "policy list", "in force", "closing policies", "model points", "model point table"),
     lists_policies=True,
+    excuses=_has_left,
 )  # fmt: skip
 OPENING_POLICIES = replace(
     POLICIES,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from returns.loaders.grid import Mask
 from returns.loaders.policy_sheet import FREQUENCY, SINGLE_PREMIUM
 from returns.loaders.rows import Rows
 from returns.model.vocabulary import CONTINUOUS, PolicyType, Status
@@ -10,7 +11,7 @@ _ROUNDING, _MOST_LOADING = 0.005, 0.1
 """How far instalments may stray from the premium: unremarked, and as a loading for paying more often."""
 
 
-def set_premiums(rows: Rows) -> None:
+def set_premiums(rows: Rows, unsold: Mask) -> None:
     """The rows must have their durations. Afterwards `premium` is what is payable in a year."""
     frame = rows.frame
     _frequencies_from_headers(rows)
@@ -21,7 +22,7 @@ def set_premiums(rows: Rows) -> None:
         frame["frequency"] = frame["frequency"].mask(single, 1)
         frame["premium_term"] = frame["premium_term"].mask(single, 1.0)
         rows.filled["premium_end_date"] = rows.filled["premium_end_date"] & ~single.to_numpy()
-    settled = (paid_up | (single & (frame["duration"] > 0))).to_numpy()
+    settled = (paid_up | (single & ~unsold)).to_numpy()
     if rows.filled["instalment"].any():
         _from_instalments(rows, rows.filled["instalment"] & ~settled)
     frame["premium"] = frame["premium"].mask(settled, 0.0)
@@ -47,7 +48,7 @@ def _frequencies_from_headers(rows: Rows) -> None:
         rows.filled[column] = rows.filled[column] | (given & ~known)
 
 
-def _from_instalments(rows: Rows, given: np.ndarray) -> None:
+def _from_instalments(rows: Rows, given: Mask) -> None:
     frame, frequency = rows.frame, rows["frequency"].astype(float)
     paying = given & (frame["instalment"] != 0).to_numpy()
     stated = rows.filled["premium"]

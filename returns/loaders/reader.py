@@ -171,7 +171,7 @@ class Reader:
     def _check_currencies(self) -> None:
         """Nothing is converted, so amounts in two currencies cannot be added."""
         others = [sign for sign in self._signs if not stands_for(sign, self.currency)]
-        if len(self._signs) > 1:
+        if others and len(self._signs) > 1:
             first = next(sign for sign in self._signs if sign != others[-1])
             message = f"this has amounts in {others[-1]}, but {self._signs[first].place} has {first}. Use one currency."
             self.findings.problems.append(replace(self._signs[others[-1]], message=message))
@@ -196,7 +196,7 @@ class Reader:
     def parse(self, raw: RawRows, sheet: Sheet) -> Rows:
         present = frozenset(raw.cells) | raw.misspelt
         frame = pd.DataFrame(index=raw.numbers)
-        rows = Rows(sheet, frame, {}, raw.locate, self.findings, present, raw.set_aside, raw.periods)
+        rows = Rows(sheet, frame, {}, raw.locate, self.findings, present, raw.set_aside, raw.periods, raw.headings)
         convention = Convention(self._decimal_mark(raw, sheet), counts_from_1904=raw.counts_from_1904)
         orders = self._date_orders(raw, sheet)
         for column in sheet.columns:
@@ -208,8 +208,10 @@ class Reader:
             scale = _scale(raw, column, convention, rows) * raw.factors.get(column.name, 1.0)
             own = replace(convention, day_first=orders.get(column.name), scale=scale)
             if isinstance(column.kind, Date) and column.kind.past:
-                own = replace(own, latest_year=self.latest_year)
+                own = replace(own, latest_year=self.latest_year + column.kind.may_be_later)
             _parse_column(rows, column, cells or Cells([None], np.zeros(len(rows), np.intp)), own)
+            if cells and isinstance(column.kind, Money) and scale == 1 and not self.options.decimal:
+                _warn_of_thousands(rows, column, cells, convention.decimal)
             if column.required:
                 rows.require(np.ones(len(rows), bool), column.name, column.help)
         _check_totals(raw, rows, convention)
@@ -218,6 +220,8 @@ class Reader:
 
     def _note_units(self, raw: RawRows, rows: Rows) -> None:
         for name, factor in raw.factors.items():
+            if not rows.sheet[name].kind.figures:
+                continue
             how = f"divided by {1 / factor:,.6g}" if factor < 1 else f"times {factor:,.6g}"
             self.choices[f"{rows.sheet.name}: {name}"] = f'"{raw.headings[name]}" {how}'
         for name, cells in raw.cells.items():
@@ -284,6 +288,22 @@ def _scale(raw: RawRows, column: Column, convention: Convention, rows: Rows) -> 
     return scale if kind else 1.0
 
 
+def _warn_of_thousands(rows: Rows, column: Column, cells: Cells, mark: str | None) -> None:
+    """Money seldom has three decimal places, so 43.000 may be forty-three thousand."""
+    if mark is None:
+        return
+    marked = ((at, text) for at, text in enumerate(cells.values) if isinstance(text, str) and mark in text)
+    doubtful = []
+    for at, text in marked:
+        if parsing.decimal_evidence(text):
+            return
+        doubtful.append(at)
+    if doubtful:
+        other = "," if mark == "." else "."
+        message = f'the "{mark}" here was taken as the decimal mark. If it marks thousands, give --decimal "{other}".'
+        rows.warn(np.isin(cells.codes, doubtful) & rows[column.name].notna(), column.name, message)
+
+
 def _parse_column(rows: Rows, column: Column, cells: Cells, convention: Convention) -> None:
     parsed: list[object] = []
     faults: dict[int, str] = {}
@@ -307,7 +327,11 @@ def _parse_column(rows: Rows, column: Column, cells: Cells, convention: Conventi
     rows.filled[column.name] = np.array(filled, dtype=bool)[cells.codes]
     if faults:
         codes = pd.Series(cells.codes, rows.frame.index)
-        rows.reject(np.isin(cells.codes, list(faults)), column.name, lambda row: faults[codes[row]])
+        faulty = np.isin(cells.codes, list(faults))
+        if rows.sheet.excuses and (not_needed := rows.sheet.excuses(rows.frame, column.name)) is not None:
+            rows.excused[column.name] = faulty & not_needed.to_numpy()
+            faulty &= ~not_needed.to_numpy()
+        rows.reject(faulty, column.name, lambda row: faults[codes[row]])
 
 
 def _series(values: list[object], codes: np.ndarray, column: Column, rows: Rows) -> "pd.Series[Any]":

@@ -1,5 +1,6 @@
 """A sheet's records, and the means to say what is wrong with them."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from returns.errors import InputError, Problem, suggestion
-from returns.loaders.columns import Sheet, code
+from returns.loaders.columns import Sheet, code, spelling
 from returns.loaders.grid import Cells, Mask
 
 Locate = Callable[[int | None, str], Problem]
@@ -64,6 +65,9 @@ class Rows:
     set_aside: dict[str, int]
     periods: dict[str, float] = field(default_factory=dict)
     """For amounts whose header says such as "monthly", the times a year."""
+    headings: dict[str, str] = field(default_factory=dict)
+    excused: dict[str, Mask] = field(default_factory=dict)
+    """Cells that could not be read, but that the sheet `excuses`."""
 
     def __getitem__(self, column: str) -> "pd.Series[Any]":
         return self.frame[column]
@@ -73,7 +77,8 @@ class Rows:
 
     def only(self, kept: Mask) -> "Rows":
         filled = {name: given[kept] for name, given in self.filled.items()}
-        return replace(self, frame=self.frame[kept], filled=filled)
+        excused = {name: unread[kept] for name, unread in self.excused.items()}
+        return replace(self, frame=self.frame[kept], filled=filled, excused=excused)
 
     def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row of a short sheet, with None for what is missing."""
@@ -144,6 +149,17 @@ class Rows:
         first: dict[str, str] = {}
         names = {typed: first.setdefault(code(typed), typed) for typed in self[column].dropna().unique()}
         self.frame[column] = self[column].map(names).astype("str")
+        # A slip of punctuation would otherwise take a row out of its scale or table unseen.
+        lookalikes: dict[str, str] = {}
+        for name in first.values():
+            plain = unicodedata.normalize("NFKC", name)
+            if (other := lookalikes.setdefault(spelling(plain), name)) == name:
+                continue
+            message = f'"{name}" differs from "{other}" only in punctuation or the like'
+            if code(plain).rstrip(".") == code(unicodedata.normalize("NFKC", other)).rstrip("."):
+                self.reject(self[column] == name, column, f"{message}. Type them alike, or rename one.")
+            else:
+                self.warn(self[column] == name, column, f"{message}, and was taken to be another {column}.")
 
     def reject_repeats(self, column: str, *within: str) -> None:
         keys = self.frame[[column, *within]]

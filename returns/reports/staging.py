@@ -19,7 +19,7 @@ from returns.errors import InputError, Problem
 
 PROGRAM = "life-returns"
 MANIFEST, KEPT_INPUTS = "run.json", "inputs"
-_UNFINISHED, _LOCK = ".unfinished-", ".lock"
+_UNFINISHED, _LOCK = ".unfinished-", ".life-returns.lock"
 _PATIENCE_SECONDS = 900
 _COPYING_SECONDS = 60
 """A folder that was copied has files whose times differ by up to about this."""
@@ -51,7 +51,7 @@ def replace_run(folder: Path, write: Callable[[Path], dict[str, Any]], read: Ite
 
 def recover(folder: Path) -> None:
     """Wait for a run that is changing places with the last, or put back what a killed run displaced."""
-    if any(folder.glob(f"{_UNFINISHED}*")):
+    if _unfinished(folder):
         with _locked(folder):
             _settle_all(folder)
 
@@ -173,9 +173,14 @@ def _move(names: Iterable[str], source: Path, target: Path) -> None:
         (source / name).replace(target / name)
 
 
+def _unfinished(folder: Path) -> list[Path]:
+    named = (each for each in folder.glob(_UNFINISHED + "?" * 8) if each.is_dir())
+    return [each for each in named if {part.name for part in each.iterdir()} <= {"new", "old"}]
+
+
 def _settle_all(folder: Path) -> None:
     """While the lock is held, whatever is unfinished was left by a run that has died."""
-    for staged in list(folder.glob(f"{_UNFINISHED}*")):
+    for staged in _unfinished(folder):
         _settle(folder, staged)
 
 
