@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import basic_term
 import numpy as np
@@ -18,6 +18,7 @@ from returns.model.product import LinkedTerms, Product
 from returns.model.profit import Approach, ProfitBasis, ProfitTerms
 from returns.model.scale import NIL, Scale
 from returns.model.vocabulary import Method, PolicyType
+from returns.profit.discrepancies import discrepancies
 from returns.profit.methods import Methods
 from returns.profit.profit_tests import profit_test
 from returns.profit.values import reported_profit
@@ -79,7 +80,9 @@ def test_lifetime_profit_is_the_same_on_all_four_methods(kind, data):
 @settings(max_examples=25)
 @given(data=st.data())
 def test_revenue_less_expenses_is_the_transfer_plus_the_rise_in_sai(kind, data):
-    earned = data.draw(methods(kind)).earned
+    drawn = data.draw(methods(kind))
+    earned, (*differences, size) = drawn.earned, astuple(discrepancies(drawn))
+    assert max(differences) <= 1e-12 * size + 1e-6
     by_balance_sheet = reported_profit(earned.projection, earned.accrued_interest)
     assert earned.revenue - earned.expenses == approx(by_balance_sheet, abs=1e-9 * (1 + np.abs(earned.assets).max()))
     assert (earned.ormac >= earned.deferred_acquisition_costs).all() and earned.deferred_acquisition_costs.min() > -1e-6

@@ -6,42 +6,32 @@ from dataclasses import replace
 import pandas as pd
 
 from returns import currency, progress
-from returns.checks import Check
 from returns.errors import InputError
 from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
+from returns.jobs.profit_checks import checks_of_the_return, year_checks
+from returns.jobs.profit_profile import calls_on_the_fund, with_profile
 from returns.loaders.columns import Sheet
 from returns.loaders.office import Purpose, load_office
 from returns.loaders.profit_basis import PROFIT
 from returns.loaders.reader import Reader
-from returns.model.office import Office, YearEnd
+from returns.model.office import Office
 from returns.model.profit import Approach, ProfitMethod
+from returns.profit.by_class import fund_profit
 from returns.profit.earned import approach_for
-from returns.profit.positions import SENSITIVITY, Outlook, profile_only
-from returns.profit.year import METHOD_COLUMNS, ActualYear
-from returns.projection.runner import Lines, expected, total_lines
+from returns.profit.figures import METHOD_COLUMNS, form_figures, profits
+from returns.profit.positions import Outlook, Run
+from returns.profit.year import ActualYear
+from returns.projection.runner import expected
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import facts_table, frame_table
 from returns.reports.trace import figures_table
-from returns.resources import REGIME
 from returns.statutory.annual_return import AnnualReturn
 
-_PROFITS = {
-    "statutory_profit": "Statutory",
-    "embedded_profit": "Embedded value",
-    "accruals_profit": "Accruals",
-    "earned_profit": "Earned profits",
-}
-_THICKNESS = {
-    "thin_margins_profit": "Margins halved",
-    "accruals_profit": "As planned",
-    "thick_margins_profit": "Margins doubled",
-}
-_HELD = {"svltb": "SVLTB", "accruals_sai": "SAI, accruals", "sai": "SAI, earned", "ormac": "ORMAC", "cpa": "CPA"}
-_YEARS_SHOWN = 25
+_HEADLINES = ("Statutory profit", "Embedded value profit", "Accruals profit", "Earned profit")
 
 
 def profit_report(reader: Reader, method: str | None = None, policy_id: str | None = None) -> Report:
@@ -72,20 +62,17 @@ def profit_report(reader: Reader, method: str | None = None, policy_id: str | No
         kept_inputs=reader.book.contents,
     )
     if policy_id is not None:
-        report = _with_profile(
-            report, "profile", f"policy {policy_id}", _profile_of(shared.one_policy(office, policy_id), outlook)
-        )
+        run = outlook.profile(shared.one_policy(office, policy_id), among=office.closing)
+        report = _with_profile_alone(report, f"policy {policy_id}", run)
     elif lacking:
         report = replace(
             report, warnings=[*report.warnings, f"The year's actual profit is left out: it needs {', '.join(lacking)}."]
         )
-        report = _with_profile(report, "profile", "the policies", _profile_of(office.closing, outlook))
+        report = _with_profile_alone(report, "the policies", outlook.profile(office.closing))
     else:
         report = _with_year(report, ActualYear(annual, outlook, _opening_outlook(office, outlook)), chosen)
     if office.new_business and policy_id is None:
-        report = _with_profile(
-            report, "new_business_profile", "new business", _profile_of(office.new_business, outlook)
-        )
+        report = with_profile(report, "new_business_profile", "new business", outlook.profile(office.new_business))
     assumptions = Section("The assumptions", [_settings_table(office), shared.experience_table(office)])
     return replace(report, sections=[*report.sections, assumptions])
 
@@ -94,11 +81,13 @@ def _lacking(annual: AnnualReturn) -> Iterator[str]:
     books, before = annual.closing.books, annual.office.opening_books
     yield from (f"a sheet {name}" for name in ("ledger", "analysis", "assets") if getattr(books, name) is None)
     if annual.opening is None:
-        yield from ["a sheet opening_policies"] * (books.ledger is None or not annual.first_year)
+        if books.ledger is None or not annual.first_year:
+            yield "a sheet opening_policies"
     elif before is not None:
-        yield from ["a sheet opening_assets"] * (before.assets is None) + ["last year's ledger"] * (
-            before.ledger is None
-        )
+        if before.assets is None:
+            yield "a sheet opening_assets"
+        if before.ledger is None:
+            yield "last year's ledger"
 
 
 def _cautions(office: Office) -> Iterator[str]:
@@ -135,18 +124,14 @@ def _opening_outlook(office: Office, outlook: Outlook) -> Outlook:
     )
 
 
-def _profile_of(year_end: YearEnd, outlook: Outlook) -> Lines:
-    return total_lines(outlook.run(year_end, profile_only, "Projecting profits")[1].values())
+def _with_profile_alone(report: Report, subject: str, run: Run) -> Report:
+    report = replace(report, warnings=[*report.warnings, *calls_on_the_fund(subject, run)])
+    return with_profile(report, "profile", subject, run)
 
 
 def _with_year(report: Report, year: ActualYear, method: ProfitMethod) -> Report:
-    agreement = _agreement_of_books(year.annual)
-    forms, sections = Forms(regime("uk-profit"), year.figures(method)), []
-    lines = total_lines(year.lines.values())
-    changes = {
-        name.removeprefix(SENSITIVITY): lines.pop(name)[0] for name in sorted(lines) if name.startswith(SENSITIVITY)
-    }
-    sensitivities = pd.DataFrame({"change": list(changes), "svltb": list(changes.values())})
+    forms, sections = Forms(regime("uk-profit"), form_figures(year, method)), []
+    sensitivities = pd.DataFrame({"change": list(year.sensitivities), "svltb": list(year.sensitivities.values())})
     for schedule, title, tables in forms.schedules():
         blocks: list[Block] = [
             block for table in tables for block in ((table, _waterfall(table)) if schedule == "B" else (table,))
@@ -169,42 +154,53 @@ def _with_year(report: Report, year: ActualYear, method: ProfitMethod) -> Report
             )
         sections.append(Section(f"{title}, on the {method} method" if schedule == "E" else title, blocks))
     headlines = [
-        Headline(
-            f"{label} profit".replace("profits profit", "profit"),
-            forms.figure(f"P1.total.{column}"),
-            Style.THOUSANDS,
-            "After tax",
-        )
-        for column, label in enumerate(_PROFITS.values(), 1)
+        Headline(label, forms.figure(f"P1.total.{column}"), Style.THOUSANDS, "After tax")
+        for column, label in enumerate(_HEADLINES, 1)
     ]
     headlines += [
         Headline(label, forms.figure(f"P10.{line}"), Style.THOUSANDS)
         for label, line in (("Embedded value", 7), ("Value of new business", 8))
     ]
-    checks, warnings = [*forms.checks(), *agreement], [*report.warnings, *_doubts(year)]
+    if short := sum(cover.short_of_guarantees for cover in year.closing.covers if cover.shareholder_share < 1):
+        headlines.append(
+            Headline("Shortfall on guarantees", short, Style.THOUSANDS, "In funds shared with policyholders")
+        )
+    checks = [*forms.checks(), *year_checks(year), *checks_of_the_return(year.annual)]
+    warnings = [*report.warnings, *_shortfalls(year), *_doubts(year)]
     report = replace(report, headlines=headlines, sections=sections, checks=checks, warnings=warnings)
     frames = {
-        "profits": year.by_class[["class", "description", "fund", *METHOD_COLUMNS]],
+        "profits": profits(year)[["class", "description", "fund", *METHOD_COLUMNS]],
         "movement": pd.DataFrame({"source": list(year.movement), "amount": list(year.movement.values())}),
         "sensitivities": sensitivities,
         "forms": figures_table(report),
     }
-    return _with_profile(replace(report, tables=frames), "profile", "the business in force", lines)
+    return with_profile(replace(report, tables=frames), "profile", "the business in force", year.closing_run)
 
 
-def _agreement_of_books(annual: AnnualReturn) -> list[Check]:
-    """The return's cross-checks, since the profits rest on the same policies and books."""
-    checks = [*Forms(regime(REGIME), annual.figures, annual.office.last_return).checks(), *annual.data_checks()]
-    agreements = [check for check in checks if check.name.partition(".")[0] not in ("solvency", "surplus")]
-    failed = [replace(each, description=f"In the return: {each.description}") for each in agreements if not each.passed]
-    description = "The policies and books pass the return's cross-checks"
-    return failed or [
-        Check("return", description, "Passed", len(agreements) - len(failed), "Made", len(agreements), unit="")
-    ]
+def _shortfalls(year: ActualYear) -> Iterator[str]:
+    for cover in year.closing.covers:
+        if cover.shareholder_share == 1:
+            continue
+        if cover.short_of_guarantees:
+            amount = with_unit(cover.short_of_guarantees, Style.POUNDS)
+            who = "The office has no shareholders to bear it."
+            if cover.proprietary:
+                who = (
+                    "The shareholders bear all of the shortfall: now on the embedded value, accruals and earned "
+                    "profits methods, and on the statutory method when they pay it in. See Form P3."
+                )
+            yield f'The fund "{cover.fund}" cannot meet its guarantees: it is {amount} short. {who}'
+        if cover.short_of_minimum_reserve > cover.short_of_guarantees + 1:
+            amount = with_unit(cover.short_of_minimum_reserve, Style.POUNDS)
+            charged = ", and earned profits charge that to the shareholders" if cover.proprietary else ""
+            yield (
+                f'The fund "{cover.fund}" cannot pay the bonuses assumed: with them it is {amount} short{charged}. '
+                "If they would be cut, lower them on the experience sheet."
+            )
 
 
 def _doubts(year: ActualYear) -> Iterator[str]:
-    profit, office = year.by_class["embedded"].sum(), year.annual.office
+    profit, office = sum(fund_profit(fund).embedded for fund in year.funds), year.annual.office
     if year.movement and abs(left := profit - sum(year.movement.values())) > max(abs(profit) / 100, 1):
         yield f"Over 1% of the embedded value profit is unexplained: {with_unit(abs(left), Style.POUNDS)}. See Form P7."
     if not year.movement and office.profit_basis.smoothing_years > 1:
@@ -220,79 +216,6 @@ def _waterfall(bridge: Table) -> Chart:
     return Chart(bridge.title, ChartKind.WATERFALL, "", unit, list(steps), {"Profit": (amounts / divisor).tolist()})
 
 
-def _with_profile(report: Report, name: str, subject: str, lines: Lines) -> Report:
-    profile = shared.by_year(lines, 0)
-    style, shown = shared.money_style(profile[[*_PROFITS, "svltb"]] * 10), profile[: _YEARS_SHOWN + 1]
-    (unit, divisor), years = shared.in_unit(style), shown[1:]
-    totals, opening = profile.sum(), profile.iloc[0]
-    later = profile[_YEARS_SHOWN + 1 :][list(_PROFITS)].sum().to_frame().T.assign(year="Later")
-    rows = pd.concat([years, later]) if len(profile) > len(shown) else years
-    note = "Over the whole life each method gives the statutory total, less the value that it held at the start."
-    title = subject.removeprefix("the ").capitalize()
-    blocks: list[Block] = [
-        Chart(
-            f"Profit by year: {subject}",
-            ChartKind.LINES,
-            "Year",
-            unit,
-            years["year"].tolist(),
-            {label: (years[line] / divisor).tolist() for line, label in _PROFITS.items()},
-        ),
-        frame_table(
-            f"{title} profits"[:31],
-            "Profits",
-            rows,
-            ("year", "Year"),
-            {line: Column(label, style) for line, label in _PROFITS.items()},
-            "Total",
-            [note],
-        ),
-        frame_table(
-            f"{title} values"[:31],
-            "Values held at each year's end",
-            shown,
-            ("year", "Year"),
-            {line: Column(label, style) for line, label in _HELD.items()},
-            notes=[
-                "These are for the policies alone, each with its own assets. Form P3 takes the funds' actual assets."
-            ],
-        ),
-    ]
-    if profile["margins_released"].any() and not opening["svltb"]:
-        series = {label: (years[line] / divisor).tolist() for line, label in _THICKNESS.items()}
-        blocks.append(
-            Chart(
-                f"Accruals profit with thin and thick margins: {subject}",
-                ChartKind.LINES,
-                "Year",
-                unit,
-                years["year"].tolist(),
-                series,
-            )
-        )
-    description = f"Over the life of {subject}, revenue less expenses comes to the transfers"
-    sides = (
-        "Earned, with opening SAI",
-        totals["earned_profit"] + opening["sai"],
-        "Transfers",
-        totals["statutory_profit"],
-    )
-    check = Check(
-        f"lifetime.{name}", description, *sides, 0.01 + 1e-8 * profile[["premiums", "cpa"]].abs().to_numpy().max()
-    )
-    first = profile.iloc[min(1, len(profile) - 1)]
-    headlines = [Headline("Transfers over the whole life", totals["statutory_profit"], style)]
-    headlines += [Headline(f"First year: {label.lower()}", first[line], style) for line, label in _PROFITS.items()]
-    return replace(
-        report,
-        period=report.period if report.headlines else report.period.replace("Year to", "From"),
-        headlines=report.headlines or headlines,
-        sections=[*report.sections, Section(f"Profile over the life of {subject}", blocks)],
-        tables={**report.tables, name: profile},
-        checks=[*report.checks, check],
-    )
-
-
 def _settings_table(office: Office) -> Table:
     basis = office.profit_basis
     facts = [
@@ -304,7 +227,7 @@ def _settings_table(office: Office) -> Table:
         ("Share of planned margins held back from the embedded value", basis.risk_margins, Style.PERCENT),
         (
             "Cost of holding the solvency margin allowed for",
-            "yes" if basis.solvency_cost and basis.risk_discount_rate is not None else "no",
+            "yes" if basis.charges_for_margin else "no",
             Style.TEXT,
         ),
         ("Rate of grossing up", basis.tax_on_profits, Style.PERCENT),

@@ -54,3 +54,8 @@ class ProfitBasis:
     first_past_year: int = 0
     method: ProfitMethod = ProfitMethod.EARNED
     terms: Mapping[str, ProfitTerms] = field(default_factory=dict)
+
+    @property
+    def charges_for_margin(self) -> bool:
+        """At the earned rate, holding the solvency margin costs nothing."""
+        return self.solvency_cost and self.risk_discount_rate is not None

@@ -24,15 +24,16 @@ class Accruals:
         """The shareholders' part of the margin planned in each step, by assumption. It is released as profit then."""
         projection, terms = self.projection, self.terms
 
-        def strain(number: Floats, benefit: Amounts) -> Floats:
+        def on_strain(margin: float, number: Floats, benefit: Amounts) -> Amounts:
+            if not margin:
+                return 0.0
             at_risk = benefit - projection.timeline.final * projection.benefits.on_maturity
             retained = at_risk * (1 - projection.timeline.policy.reinsured)
-            return np.abs(number * (retained - projection.reserve_per_policy[:, END]))
+            return margin * np.abs(number * (retained - projection.reserve_per_policy[:, END]))
 
         margins = (
-            terms.mortality_margin and terms.mortality_margin * strain(projection.deaths, projection.benefits.on_death),
-            terms.withdrawal_margin
-            and terms.withdrawal_margin * strain(projection.withdrawals, projection.benefits.on_surrender),
+            on_strain(terms.mortality_margin, projection.deaths, projection.benefits.on_death),
+            on_strain(terms.withdrawal_margin, projection.withdrawals, projection.benefits.on_surrender),
             terms.expense_margin * (projection.renewal_expenses + projection.claim_expenses),
             terms.investment_margin / projection.timeline.per_year * np.maximum(projection.reserves[:, START], 0),
         )

@@ -19,7 +19,7 @@ def shareholders_accrued_interest(assets: Amounts, apportioned: Amounts, expense
 
 
 def policyholders_apportionment(
-    assets: Amounts, accrued: Amounts, provision: Amounts, shareholder_share: float
+    assets: Amounts, accrued: Amounts, provision: Amounts, shareholder_share: Amounts
 ) -> Amounts:
     """CPA: the benefits accrued, and the policyholders' share of the surplus over them (7.4.26, 7.9.4)."""
     return accrued + (1 - shareholder_share) * (assets - accrued - provision)
@@ -55,6 +55,11 @@ class EarnedProfits:
         if projection.timeline.policy.with_profits:
             return np.asarray(self._fund[:, END] * projection.timeline.final)
         return projection.profit(projection.reserves) - projection.transfers
+
+    @property
+    def made_good_by_fund(self) -> Amounts:
+        """The part of that which runs the other way, where a with-profits policy's own assets fail to pay it."""
+        return np.maximum(-self.passed_to_fund, 0.0) if self.projection.timeline.policy.with_profits else 0.0
 
     @cached_property
     def minimum_reserve(self) -> Floats:
@@ -100,7 +105,7 @@ class EarnedProfits:
         )
 
     @cached_property
-    def _profit_on_services(self) -> Floats:
+    def profit_on_services(self) -> Floats:
         """A step's profit for each policy, judged from the year that follows the 'A' date (7.6.4)."""
         projection, timeline = self.projection, self.projection.timeline
         since = timeline.duration - np.ceil(self.a_date)
@@ -118,14 +123,14 @@ class EarnedProfits:
         if not owing.any():
             return np.zeros_like(self.assets)
         income = (
-            projection.income_at_start + projection.initial_expenses - self._profit_on_services * projection.in_force
+            projection.income_at_start + projection.initial_expenses - self.profit_on_services * projection.in_force
         )
         claims = projection.outgo_at_end - (projection.surrenders + projection.maturities) * (
             1 - projection.timeline.policy.reinsured
         )
         return self.terms.ormac_prudence * np.maximum(discounted(projection, -claims * owing, income * owing), 0.0)
 
-    def _costs_unrecovered(self, by_step: Amounts) -> Floats:
+    def costs_unrecovered(self, by_step: Amounts) -> Floats:
         """Acquisition costs, written off evenly until that duration."""
         projection, timeline = self.projection, self.projection.timeline
         policy, commission = timeline.policy, projection.experience.commission.rates
@@ -142,16 +147,21 @@ class EarnedProfits:
             return 0.0
         until = terms.recovery_years * projection.timeline.per_year
         loadings = terms.acquisition_loading * projection.premiums * (projection.timeline.duration < until)
-        return np.minimum(discounted(projection, 0.0, loadings), self._costs_unrecovered(until))
+        return np.minimum(discounted(projection, 0.0, loadings), self.costs_unrecovered(until))
 
     @cached_property
     def deferred_acquisition_costs(self) -> Floats:
-        within_ormac = np.minimum(self._outstanding_revenue, self._costs_unrecovered(self.a_date))
+        within_ormac = np.minimum(self._outstanding_revenue, self.costs_unrecovered(self.a_date))
         return self._recoverable(np.maximum(within_ormac, self._deferred_by_loadings))
 
     def _recoverable(self, asset: Amounts) -> Floats:
-        """Nothing is carried forward that future margins will not repay."""
-        return np.asarray(np.minimum(asset, self._liabilities - self.minimum_reserve))
+        """Nothing is carried forward that would take the liabilities, net of it, below the minimum reserve."""
+        spare = np.maximum(self._apportioned_before_ormac - self.minimum_reserve, 0.0)
+        if not self.projection.timeline.policy.with_profits:
+            return np.asarray(np.minimum(asset, spare))
+        # The policyholders' part of the asset joins CPA, so only the shareholders' part uses up what is spare.
+        own = self.projection.shareholder_share
+        return np.asarray(np.minimum(asset, spare / own) if own else np.where(spare > 0, asset, 0.0))
 
     @cached_property
     def ormac(self) -> Floats:
@@ -161,7 +171,9 @@ class EarnedProfits:
 
     @cached_property
     def apportioned(self) -> Floats:
-        assets, provision = self.assets + self.ormac, self.expense_provision
+        """CPA. A with-profits policy is owed the minimum reserve, so it bears no part of its own provision (7.4.22)."""
+        assets = self.assets + self.ormac
+        provision = 0.0 if self.projection.timeline.policy.with_profits else self.expense_provision
         return np.asarray(
             policyholders_apportionment(assets, self.accrued_benefits, provision, self.projection.shareholder_share)
         )
@@ -171,6 +183,12 @@ class EarnedProfits:
         return np.asarray(
             shareholders_accrued_interest(self.assets + self.ormac, self.apportioned, self.expense_provision)
         )
+
+    @property
+    def interest_within_fund(self) -> Floats:
+        """SAI where the fund's surplus meets the provision, which is then shared like any other cost."""
+        surplus = self.assets + self.ormac - self.accrued_benefits - self.expense_provision
+        return self.projection.shareholder_share * surplus
 
     # The same profit as revenue less expenses (7.3.11).
 

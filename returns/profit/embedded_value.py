@@ -2,31 +2,15 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from returns.lazy import cached_property
 from returns.model.profit import ProfitBasis
 from returns.model.rules import Rules
-from returns.model.vocabulary import Amounts, Floats, PolicyType
+from returns.model.vocabulary import Amounts, Floats
 from returns.profit.accruals import Accruals
 from returns.profit.values import discounted
 from returns.projection.benefits import START
 from returns.projection.engine import Projection
-from returns.statutory.margin import reserve_band
-
-
-def solvency_margin(projection: Projection, rules: Rules) -> Floats:
-    """Form 60's two results in each step, on reserves and capital at risk after reinsurance, which counts in full."""
-    policy, reserve = projection.timeline.policy, projection.reserve_per_policy[:, START]
-    of_reserve = {"full": rules.margin_of_reserves, "linked": rules.margin_of_linked_reserves, "nil": 0.0}
-    of_risk: Amounts = rules.margin_of_risk
-    if policy.type in (PolicyType.TERM, PolicyType.DECREASING_TERM):
-        short = (rules.margin_of_risk_to_3_years, rules.margin_of_risk_to_5_years)
-        of_risk = np.select([policy.term <= 3, policy.term <= 5], short, rules.margin_of_risk)
-    at_risk = np.maximum(projection.benefits.on_death * (1 - policy.reinsured) - reserve, 0)
-    return projection.in_force * (
-        of_reserve[reserve_band(projection.product)] * np.maximum(reserve, 0) + of_risk * at_risk
-    )
+from returns.statutory.projected_margin import GroupRatios, margin_per_policy
 
 
 @dataclass(frozen=True)
@@ -34,6 +18,7 @@ class EmbeddedValue:
     accruals: Accruals
     basis: ProfitBasis
     rules: Rules
+    ratios: GroupRatios | None = None
 
     @property
     def projection(self) -> Projection:
@@ -47,18 +32,23 @@ class EmbeddedValue:
             return self.projection.economy.net_return
         return float((1 + yearly) ** (1 / self.projection.timeline.per_year) - 1)
 
+    @property
+    def solvency_margin(self) -> Floats:
+        """Held through each step."""
+        return self.projection.in_force * margin_per_policy(self.projection, self.rules, self.ratios)[:, START]
+
     @cached_property
     def margin_cost(self) -> Amounts:
         """The shareholders' capital that covers the margin earns less than they require of it."""
         projection = self.projection
-        if not self.basis.solvency_cost or self.basis.risk_discount_rate is None:
+        if not self.basis.charges_for_margin:
             return 0.0
         shortfall = self.rate - projection.economy.net_return
-        return projection.shareholder_share * solvency_margin(projection, self.rules) * shortfall
+        return projection.shareholder_share * self.solvency_margin * shortfall
 
     @cached_property
     def risk_margins(self) -> Amounts:
-        return self.basis.risk_margins and self.basis.risk_margins * self.accruals.release_of_margins
+        return self.basis.risk_margins * self.accruals.release_of_margins if self.basis.risk_margins else 0.0
 
     @cached_property
     def value_of_transfers(self) -> Floats:

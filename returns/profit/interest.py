@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from returns.model.accounts import SHAREHOLDERS, Account
 from returns.model.office import Books
 from returns.model.profit import ProfitMethod
-from returns.profit.earned import policyholders_apportionment
+from returns.profit.earned import policyholders_apportionment, shareholders_accrued_interest
+from returns.profit.shortfall import Cover
 from returns.statutory.year import Valuation
 
 INTEREST = {ProfitMethod.EMBEDDED: "embedded", ProfitMethod.ACCRUALS: "accruals", ProfitMethod.EARNED: "earned"}
@@ -41,13 +43,14 @@ class Position:
         # A column at a time, since a copy of them all would be large.
         totals = pd.DataFrame({name: by_class[name].sum() for name in figures}).rename(index=str)
         about = self.valuation.classes[
-            ["class", "description", "fund", "with_profits", "label", "origin", "net_reserve"]
+            ["class", "description", "fund", "with_profits", "label", "origin", "net_reserve", "cost_of_bonus"]
         ]
         classes = about.join(totals, on="class")
         share = classes["fund"].map({name: fund.shareholder_share for name, fund in self.valuation.funds.items()})
         return classes.assign(
             beyond_needed=share * (classes["projected_reserve"] + classes["for_guarantees"] - classes["assets_needed"]),
             beyond_accrued=share * (classes["projected_reserve"] - classes["accrued_benefits"]),
+            beyond_asset_shares=share * (classes["projected_reserve"] - classes["assets"]),
             own_provision=share * classes["expense_provision"],
             own_dac=share * classes["dac"],
             own_ormac_profit=share * (classes["ormac"] - classes["dac"]),
@@ -57,7 +60,8 @@ class Position:
         )
 
     @cached_property
-    def funds(self) -> pd.DataFrame:
+    def _totals(self) -> pd.DataFrame:
+        """By fund: its books, and the sums of its classes."""
         valuation, books = self.valuation, self.valuation.books
         funds = pd.DataFrame({"share": {name: fund.shareholder_share for name, fund in valuation.funds.items()}})
         funds["assets"], funds["reserves"] = net_assets(books), [valuation.reserves(name) for name in funds.index]
@@ -65,25 +69,65 @@ class Position:
         funds["surplus"] = booked(books, Account.FUND_CARRIED_FORWARD) - funds["reserves"]
         funds["investment_reserve"] = booked(books, Account.INVESTMENT_RESERVE)
         classes = self.classes.drop(columns="assets").groupby("fund").sum(numeric_only=True)
-        funds = funds.join(classes.drop(columns=list(INTEREST.values()))).fillna(0.0)
-        accrued = funds["accrued_benefits"] + funds["for_guarantees"] - funds["timing"]
-        funds["cpa"] = [
-            float(policyholders_apportionment(*figures))
-            for figures in zip(
-                funds["assets"] + funds["ormac"], accrued, funds["expense_provision"], funds["share"], strict=True
+        return funds.join(classes.drop(columns=list(INTEREST.values()))).fillna(0.0)
+
+    @cached_property
+    def covers(self) -> list[Cover]:
+        """The assets are moved, by `timing`, to the date at which the projection starts."""
+        proprietary = bool(self._totals["share"].any())
+        return [
+            Cover(
+                fund=str(name),
+                assets=fund["assets"] + fund["timing"],
+                guarantees=fund["guarantees"],
+                minimum_reserve=fund["minimum_reserve"],
+                shareholder_share=fund["share"],
+                proprietary=proprietary,
             )
+            for name, fund in self._totals.iterrows()
         ]
-        free = funds["share"] * (funds["assets"] - funds["reserves"] + funds["resilience"])
-        funds["statutory"], funds["earned"] = (
-            0.0,
-            funds["assets"] + funds["ormac"] - funds["cpa"] - funds["expense_provision"],
-        )
-        for name in ("embedded", "accruals"):
-            funds[name] = free + funds["beyond_needed"] + classes[name].reindex(funds.index, fill_value=0.0)
+
+    @cached_property
+    def _not_needed(self) -> "pd.Series[float]":
+        """The shareholders' share of the assets that future transfers do not need."""
+        funds = self._totals
+        return funds["share"] * (funds["assets"] - funds["reserves"] + funds["resilience"]) + funds["beyond_needed"]
+
+    @cached_property
+    def shared_value(self) -> "pd.Series[float]":
+        """SVLTB by fund, before any shortfall, margins for risk and the cost of the solvency margin."""
+        return self._not_needed + self._totals["transfers_at_risk_rate"]
+
+    def _embedded(self) -> pd.DataFrame:
+        funds = self._totals
+        shortfall = pd.Series(list(map(Cover.borne_on_transfers, self.covers, self.shared_value)), funds.index)
+        value = self.shared_value - shortfall - funds["risk_margins"] - funds["margin_cost"]
+        return pd.DataFrame({"embedded": value, "embedded_shortfall": shortfall})
+
+    def _accruals(self) -> pd.DataFrame:
+        funds = self._totals
         # Smoothing is for the office as a whole, so it is shared among the funds as their assets are.
         weights = funds["share"] * funds["assets"]
-        funds["deferred_gains"] = (self.deferred_gains * weights / weights.sum()).fillna(0.0)
-        funds["accruals"] -= funds["deferred_gains"]
+        deferred = (self.deferred_gains * weights / weights.sum()).fillna(0.0)
+        shared = self._not_needed + funds["transfers_at_earned_rate"] - deferred
+        shortfall = pd.Series(list(map(Cover.borne_on_transfers, self.covers, shared)), funds.index)
+        interest = shared - shortfall - funds["planned_margins"]
+        return pd.DataFrame({"accruals": interest, "accruals_shortfall": shortfall, "deferred_gains": deferred})
+
+    def _earned(self) -> pd.DataFrame:
+        funds = self._totals
+        assets, provision = (funds["assets"] + funds["ormac"]).to_numpy(), funds["expense_provision"].to_numpy()
+        accrued = (funds["accrued_benefits"] + funds["for_guarantees"] - funds["timing"]).to_numpy()
+        cpa = policyholders_apportionment(assets, accrued, provision, funds["share"].to_numpy())
+        shared = np.asarray(shareholders_accrued_interest(assets, cpa, provision))
+        shortfall = np.array(list(map(Cover.borne_on_earned_profits, self.covers, shared)))
+        figures = {"earned": shared - shortfall, "earned_shortfall": shortfall, "cpa": cpa + shortfall}
+        return pd.DataFrame(figures, funds.index)
+
+    @cached_property
+    def funds(self) -> pd.DataFrame:
+        funds = pd.concat([self._totals, self._embedded(), self._accruals(), self._earned()], axis=1)
+        funds["statutory"] = 0.0
         own = {
             f"own_{name}": funds["share"] * funds[name]
             for name in ("assets", "reserves", "resilience", "surplus", "investment_reserve")

@@ -12,9 +12,10 @@ from returns.profit.accruals import Accruals
 from returns.profit.asset_shares import with_asset_shares
 from returns.profit.earned import EarnedProfits
 from returns.profit.embedded_value import EmbeddedValue
-from returns.profit.values import assets_needed, reported_profit
+from returns.profit.values import assets_needed, reported_profit, value_of_guarantees
 from returns.projection.engine import Projection
 from returns.projection.runner import yearly_flow, yearly_held
+from returns.statutory.projected_margin import GroupRatios
 
 THIN, THICK = 0.5, 2.0
 
@@ -24,10 +25,13 @@ class Methods:
     projection: Projection
     basis: ProfitBasis
     rules: Rules
+    ratios: GroupRatios | None = None
 
     @classmethod
-    def of(cls, projection: Projection, basis: ProfitBasis, rules: Rules) -> "Methods":
-        return cls(with_asset_shares(projection, basis), basis, rules)
+    def of(
+        cls, projection: Projection, basis: ProfitBasis, rules: Rules, ratios: GroupRatios | None = None
+    ) -> "Methods":
+        return cls(with_asset_shares(projection, basis), basis, rules, ratios)
 
     @property
     def terms(self) -> ProfitTerms:
@@ -39,7 +43,7 @@ class Methods:
 
     @cached_property
     def embedded(self) -> EmbeddedValue:
-        return EmbeddedValue(self.accruals, self.basis, self.rules)
+        return EmbeddedValue(self.accruals, self.basis, self.rules, self.ratios)
 
     @cached_property
     def earned(self) -> EarnedProfits:
@@ -53,6 +57,11 @@ class Methods:
     def net_value(self) -> Floats:
         """What the policies add to SVLTB beyond the shareholders' share of the fund's assets."""
         return self.embedded.value - self.projection.shareholder_share * self.assets_needed
+
+    @cached_property
+    def guarantees(self) -> Floats:
+        """Their value for each model point, at the valuation date."""
+        return value_of_guarantees(self.projection)[:, 0].copy()
 
     def discounted_at(self, rate: float) -> "Methods":
         return replace(self, basis=replace(self.basis, risk_discount_rate=rate))
@@ -73,9 +82,10 @@ class Methods:
             "expense_provision": self.earned.expense_provision,
             "ormac": self.earned.ormac,
             "dac": self.earned.deferred_acquisition_costs,
-            "earned_interest": self.earned.accrued_interest,
+            "earned_interest": self.earned.interest_within_fund,
+            "minimum_reserve": self.earned.minimum_reserve,
         }
-        return {name: line[:, 0].copy() for name, line in held.items()}
+        return {name: line[:, 0].copy() for name, line in held.items()} | {"guarantees": self.guarantees}
 
     def profile(self) -> dict[str, Floats]:
         """For all the model points, by year. Year 0 has the values held at the valuation date."""
@@ -88,6 +98,7 @@ class Methods:
             "annuities": projection.annuities,
             "reinsurance": projection.reinsurance_premiums - projection.reinsurance_recoveries,
             "passed_to_fund": earned.passed_to_fund,
+            "made_good_by_fund": earned.made_good_by_fund,
             "revenue": earned.revenue,
             "expenses": earned.expenses,
             "statutory_profit": projection.transfers,

@@ -1,25 +1,38 @@
 """Runs the methods over a portfolio: each policy's position, the profile by year, and the sensitivities."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from returns.model.experience import Experience
-from returns.model.mortality import Mortality
 from returns.model.office import YearEnd
 from returns.model.profit import ProfitBasis
 from returns.model.rules import Rules
-from returns.model.scale import Scale
-from returns.model.vocabulary import ANNUITIES, Floats, PolicyType
+from returns.profit.discrepancies import Discrepancies, discrepancies
 from returns.profit.methods import Methods
+from returns.profit.sensitivities import Change, sensitivities
 from returns.projection.engine import Projection
-from returns.projection.runner import Assumptions, Lines, gather
+from returns.projection.runner import Assumptions, Lines, gather, total_lines
+from returns.statutory.projected_margin import GroupRatios, group_ratios
 
 Summarise = Callable[[Methods], tuple[Lines, Lines]]
 """Gives figures for each model point, and lines to be added up over the portfolio."""
+
+
+# The runner adds up arrays by name, so records travel among the lines under these.
+_DISCREPANCIES, _CHANGE = "discrepancies", "change: "
+
+
+@dataclass(frozen=True)
+class Run:
+    """Each policy's position, and the totals. `changes` are by sensitivity, and then by class."""
+
+    policies: pd.DataFrame
+    profile: Lines
+    discrepancies: Discrepancies
+    changes: Mapping[str, Mapping[str, Change]]
 
 
 @dataclass(frozen=True)
@@ -30,16 +43,31 @@ class Outlook:
     basis: ProfitBasis
     rules: Rules
 
-    def run(self, year_end: YearEnd, summarise: Summarise, task: str) -> tuple[pd.DataFrame, dict[str, Lines]]:
-        return gather(year_end, self.assumptions, partial(_summary, summarise, self.basis, self.rules), task)
+    def run(
+        self, year_end: YearEnd, summarise: Summarise, task: str, among: YearEnd | None = None
+    ) -> tuple[pd.DataFrame, dict[str, Lines]]:
+        """`among` is the whole portfolio, if these policies are a part of it and so share its solvency margin."""
+        ratios = None
+        if self.basis.charges_for_margin:
+            ratios = group_ratios(among or year_end, self.assumptions, self.rules)
+        return gather(year_end, self.assumptions, partial(_summary, summarise, self.basis, self.rules, ratios), task)
+
+    def profile(self, year_end: YearEnd, among: YearEnd | None = None) -> Run:
+        """With no positions and no sensitivities."""
+        return _unpacked(*self.run(year_end, _profile, "Projecting profits", among))
+
+    def in_full(self, year_end: YearEnd) -> Run:
+        return _unpacked(*self.run(year_end, _everything, "Projecting the closing policies"))
 
 
-def _summary(summarise: Summarise, basis: ProfitBasis, rules: Rules, projection: Projection) -> tuple[Lines, Lines]:
-    return summarise(Methods.of(projection, basis, rules))
+def _summary(
+    summarise: Summarise, basis: ProfitBasis, rules: Rules, ratios: GroupRatios | None, projection: Projection
+) -> tuple[Lines, Lines]:
+    return summarise(Methods.of(projection, basis, rules, ratios))
 
 
-def profile_only(methods: Methods) -> tuple[Lines, Lines]:
-    return {}, methods.profile()
+def _profile(methods: Methods) -> tuple[Lines, Lines]:
+    return {}, methods.profile() | {_DISCREPANCIES: np.array(astuple(discrepancies(methods)))}
 
 
 def net_value_only(methods: Methods) -> tuple[Lines, Lines]:
@@ -49,54 +77,16 @@ def net_value_only(methods: Methods) -> tuple[Lines, Lines]:
     }, {}
 
 
-def everything(methods: Methods) -> tuple[Lines, Lines]:
-    changes = {f"{SENSITIVITY}{name}": np.array([change]) for name, change in _sensitivities(methods).items()}
-    return methods.position(), methods.profile() | changes
+def _everything(methods: Methods) -> tuple[Lines, Lines]:
+    changes = {_CHANGE + name: np.array(astuple(change)) for name, change in sensitivities(methods).items()}
+    return methods.position(), _profile(methods)[1] | changes
 
 
-SENSITIVITY = "sensitivity: "
-
-
-def _scaled(mortality: Mortality, factor: float) -> Mortality:
-    male, female = (replace(each, proportion=each.proportion * factor) for each in (mortality.male, mortality.female))
-    return replace(mortality, male=male, female=female)
-
-
-def _shocks(experience: Experience, kind: PolicyType) -> Mapping[str, Experience | None]:
-    """None where a change would leave these policies as they are."""
-    expenses, growth, annuitants = experience.expenses, experience.unit_growth, kind in ANNUITIES
-    running = ("renewal_per_policy", "renewal_of_premium", "renewal_of_benefit", "claim_per_policy", "claim_of_benefit")
-    dearer = replace(expenses, **{name: 1.1 * getattr(expenses, name) for name in running})
-    lower = replace(
-        experience,
-        interest=Scale("lower", experience.interest.rates - 0.01),
-        unit_growth=None if growth is None else growth - 0.01,
-    )
-    more_lapses = Scale("higher", np.minimum(1.1 * experience.withdrawals.rates, 1))
-    mortality = replace(experience, mortality=_scaled(experience.mortality, 0.9 if annuitants else 1.1))
-    return {
-        "Future investment return 1 point lower": lower,
-        "Running expenses 10% higher": replace(experience, expenses=dearer),
-        "Withdrawals 10% higher": replace(experience, withdrawals=more_lapses)
-        if more_lapses and kind is not PolicyType.ANNUITY
-        else None,
-        "Mortality of assured lives 10% higher": None if annuitants else mortality,
-        "Mortality of annuitants 10% lower": mortality if annuitants else None,
-    }
-
-
-def _varied(methods: Methods) -> Iterator[tuple[str, Methods]]:
-    """One at a time, since each holds a whole projection."""
-    projection, rate = methods.projection, methods.basis.risk_discount_rate
-    if rate is not None:
-        for way, step in (("higher", 0.01), ("lower", -0.01)):
-            yield f"Discount rate 1 point {way}", methods.discounted_at(rate + step)
-    for name, shocked in _shocks(projection.experience, projection.timeline.policy.type).items():
-        if shocked:
-            yield name, replace(methods, projection=projection.on(shocked))
-
-
-def _sensitivities(methods: Methods) -> dict[str, float]:
-    """The change in SVLTB. Assets, reserving bases and bonus rates are left as they are."""
-    base: Floats = methods.net_value[:, 0]
-    return {name: float((each.net_value[:, 0] - base).sum()) for name, each in _varied(methods)}
+def _unpacked(policies: pd.DataFrame, by_class: dict[str, Lines]) -> Run:
+    changes: dict[str, dict[str, Change]] = {}
+    for name, lines in by_class.items():
+        for key in [key for key in lines if key.startswith(_CHANGE)]:
+            changes.setdefault(key.removeprefix(_CHANGE), {})[name] = Change(*lines.pop(key).tolist())
+    profile = total_lines(by_class.values())
+    differences = Discrepancies(*profile.pop(_DISCREPANCIES).tolist())
+    return Run(policies, profile, differences, changes)

@@ -1,7 +1,10 @@
 """Values held at the valuation date and at each step's end, for all the policies of each model point."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from returns.model.scale import NIL
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.engine import Projection
 
@@ -15,6 +18,15 @@ def discounted(projection: Projection, at_end: Amounts, at_start: Amounts = 0.0,
 def minimum_actuarial_reserve(projection: Projection) -> Floats:
     """Future payments to policyholders, all bonuses included, and expenses, less premiums (O'Brien 7.4.5)."""
     return discounted(projection, projection.outgo_at_end - projection.unit_return, -projection.income_at_start)
+
+
+def value_of_guarantees(projection: Projection) -> Floats:
+    """The minimum actuarial reserve if no more bonus of any kind were given."""
+    if projection.timeline.policy.with_profits:
+        projection = projection.on(
+            replace(projection.experience, bonus_rate=0.0, terminal_bonus=NIL, maturity_bonus=NIL, asset_share_paid=NIL)
+        )
+    return minimum_actuarial_reserve(projection)
 
 
 def assets_needed(projection: Projection) -> Floats:

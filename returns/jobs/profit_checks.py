@@ -1,0 +1,84 @@
+"""The checks of the profit report, beside those that are declared with its forms."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, replace
+
+import pandas as pd
+
+from returns.checks import Check, CheckKind, condensed
+from returns.profit.by_class import fund_profit, unexplained
+from returns.profit.discrepancies import Discrepancies
+from returns.profit.year import ActualYear
+from returns.reports.form_layouts import regime
+from returns.reports.forms import Forms
+from returns.resources import REGIME
+from returns.statutory.annual_return import AnnualReturn
+
+_ROUNDING_IN_THE_BOOKS = 5.0
+"""The return lets the books' premiums, claims, expenses and two balances each be out by 1."""
+
+
+def checks_of_the_return(annual: AnnualReturn) -> list[Check]:
+    """Its cross-checks, since the profits rest on the same policies and books."""
+    checks = [*Forms(regime(REGIME), annual.figures, annual.office.last_return).checks(), *annual.data_checks()]
+    agreements = [check for check in checks if check.name.partition(".")[0] not in ("solvency", "surplus")]
+    return [replace(each, description=f"In the return: {each.description}") for each in agreements]
+
+
+def year_checks(year: ActualYear) -> list[Check]:
+    return [
+        *condensed(list(_classes_add_up(year)), "classes", _ADDS_UP),
+        *condensed(list(_funds_hold_the_minimum(year)), "minimum_reserve.funds", _HOLDS_THE_MINIMUM),
+    ]
+
+
+_ADDS_UP = "The classes, with what belongs to none, give each fund's profit"
+_HOLDS_THE_MINIMUM = "Each fund's liabilities, less ORMAC, are at least the minimum actuarial reserve"
+
+
+def _classes_add_up(year: ActualYear) -> Iterator[Check]:
+    """On the method where they are furthest apart."""
+    for fund in year.funds:
+        pairs = zip(astuple(fund_profit(fund)), astuple(unexplained(fund)), strict=True)
+        profit, left = max(pairs, key=lambda pair: abs(pair[1]))
+        sides = ("By class and source", profit - left, "Transfer and rise in value", profit)
+        yield Check("classes", f"{_ADDS_UP}: {fund.name}", *sides, _ROUNDING_IN_THE_BOOKS, kind=CheckKind.DATA)
+
+
+def _funds_hold_the_minimum(year: ActualYear) -> Iterator[Check]:
+    """With no shareholders, the liabilities are the whole fund, however little that is."""
+    for cover, interest in zip(year.closing.covers, year.closing.funds["earned"], strict=True):
+        if cover.proprietary:
+            sides = ("Minimum reserve", cover.minimum_reserve, "Assets less SAI", cover.assets - interest)
+            description = f"{_HOLDS_THE_MINIMUM}: {cover.fund}"
+            yield Check("minimum_reserve.funds", description, *sides, 1.0, at_most=True, kind=CheckKind.ARITHMETIC)
+
+
+def method_checks(name: str, subject: str, found: Discrepancies) -> Iterator[Check]:
+    """Each is made for every policy at every date."""
+    tolerance = 0.01 + 1e-12 * found.size
+    for key, description, difference in (
+        ("minimum_reserve", "liabilities, less ORMAC, are at least the minimum reserve", found.below_minimum_reserve),
+        ("provision", "the expense provision is just what the minimum reserve calls for", found.expense_provision),
+        ("ormac", "ORMAC is the revenue still owing, so far as margins will repay it", found.ormac),
+        ("svltb", "SVLTB is the sum of the discounted transfers, less their costs", found.embedded_value),
+        ("accruals", "SAI on accruals is the future surplus, less the planned margins", found.accruals),
+    ):
+        sides = ("Sum of differences", difference, "Limit", 0.0)
+        yield Check(f"{key}.{name}", f"For {subject}, {description}", *sides, tolerance, kind=CheckKind.ARITHMETIC)
+
+
+def lifetime_check(name: str, subject: str, profile: pd.DataFrame) -> Check:
+    """Whatever values a method holds on the way, they cancel over the whole life."""
+    earned, transfers = profile["earned_profit"].sum() + profile["sai"].iloc[0], profile["statutory_profit"].sum()
+    return Check(
+        f"lifetime.{name}",
+        f"Over the life of {subject}, revenue less expenses comes to the transfers",
+        "Earned, with opening SAI",
+        earned,
+        "Transfers",
+        transfers,
+        0.01 + 1e-8 * profile[["premiums", "cpa"]].abs().to_numpy().max(),
+        kind=CheckKind.ARITHMETIC,
+        by_construction=True,
+    )

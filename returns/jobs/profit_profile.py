@@ -1,0 +1,125 @@
+"""The part of the profit report that follows policies over their life."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from returns.jobs import projection_parts as shared
+from returns.jobs.profit_checks import lifetime_check, method_checks
+from returns.profit.positions import Run
+from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
+from returns.reports.styles import Style, with_unit
+from returns.reports.tables import frame_table
+
+_PROFITS = {
+    "statutory_profit": "Statutory",
+    "embedded_profit": "Embedded value",
+    "accruals_profit": "Accruals",
+    "earned_profit": "Earned profits",
+}
+_THICKNESS = {
+    "thin_margins_profit": "Margins halved",
+    "accruals_profit": "As planned",
+    "thick_margins_profit": "Margins doubled",
+}
+_HELD = {"svltb": "SVLTB", "accruals_sai": "SAI, accruals", "sai": "SAI, earned", "ormac": "ORMAC", "cpa": "CPA"}
+_YEARS_SHOWN = 25
+_NOTICEABLE = 0.5
+
+
+def with_profile(report: Report, name: str, subject: str, run: Run) -> Report:
+    profile = shared.by_year(run.profile, 0)
+    style, shown = shared.money_style(profile[[*_PROFITS, "svltb"]] * 10), profile[: _YEARS_SHOWN + 1]
+    (unit, divisor), years = shared.in_unit(style), shown[1:]
+    totals, opening = profile.sum(), profile.iloc[0]
+    rows = _first_years(profile, list(_PROFITS))
+    note = "Over the whole life each method gives the statutory total, less the value that it held at the start."
+    title = subject.removeprefix("the ").capitalize()
+    blocks: list[Block] = [
+        Chart(
+            f"Profit by year: {subject}",
+            ChartKind.LINES,
+            "Year",
+            unit,
+            years["year"].tolist(),
+            {label: (years[line] / divisor).tolist() for line, label in _PROFITS.items()},
+        ),
+        frame_table(
+            f"{title} profits"[:31],
+            "Profits",
+            rows,
+            ("year", "Year"),
+            {line: Column(label, style) for line, label in _PROFITS.items()},
+            "Total",
+            [note],
+        ),
+        frame_table(
+            f"{title} values"[:31],
+            "Values held at each year's end",
+            shown,
+            ("year", "Year"),
+            {line: Column(label, style) for line, label in _HELD.items()},
+            notes=[
+                "These are for the policies alone, each with its own assets. Form P3 takes the funds' actual assets."
+            ],
+        ),
+    ]
+    passes = profile["passed_to_fund"].abs().max() >= _NOTICEABLE
+    if passes:
+        blocks.append(_passed_to_fund(title, profile, style))
+    if profile["margins_released"].any() and not opening["svltb"]:
+        series = {label: (years[line] / divisor).tolist() for line, label in _THICKNESS.items()}
+        blocks.append(
+            Chart(
+                f"Accruals profit with thin and thick margins: {subject}",
+                ChartKind.LINES,
+                "Year",
+                unit,
+                years["year"].tolist(),
+                series,
+            )
+        )
+    first = profile.iloc[min(1, len(profile) - 1)]
+    headlines = [Headline("Transfers over the whole life", totals["statutory_profit"], style)]
+    headlines += [Headline(f"First year: {label.lower()}", first[line], style) for line, label in _PROFITS.items()]
+    if passes:
+        headlines.append(Headline("Passed to the fund over the whole life", totals["passed_to_fund"], style))
+    return replace(
+        report,
+        period=report.period if report.headlines else report.period.replace("Year to", "From"),
+        headlines=report.headlines or headlines,
+        sections=[*report.sections, Section(f"Profile over the life of {subject}", blocks)],
+        tables={**report.tables, name: profile},
+        checks=[
+            *report.checks,
+            *method_checks(name, subject, run.discrepancies),
+            lifetime_check(name, subject, profile),
+        ],
+    )
+
+
+def _first_years(profile: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Each year that is shown, and the rest in one line."""
+    years, later = profile[1 : _YEARS_SHOWN + 1], profile[_YEARS_SHOWN + 1 :]
+    return pd.concat([years, later[columns].sum().to_frame().T.assign(year="Later")]) if len(later) else years
+
+
+def _passed_to_fund(title: str, profile: pd.DataFrame, style: Style) -> Table:
+    rows = _first_years(profile, ["passed_to_fund"])
+    note = (
+        "This is no part of profit. It is the policyholders' share of the surplus on business without profits, and "
+        "what a with-profits policy leaves when it ends. A negative amount is drawn from the fund."
+    )
+    columns = {"passed_to_fund": Column("Passed to the fund", style)}
+    return frame_table(f"{title} to fund"[:31], "Passed to the fund", rows, ("year", "Year"), columns, "Total", [note])
+
+
+def calls_on_the_fund(subject: str, run: Run) -> Iterator[str]:
+    """For a profile that stands alone, with no assets to show whether the fund can pay."""
+    drawn = run.profile["made_good_by_fund"].sum()
+    if drawn >= _NOTICEABLE:
+        yield (
+            f"With-profits benefits and transfers exceed the assets of {subject} by {with_unit(drawn, Style.POUNDS)}. "
+            "The profile draws that from the fund. If the fund has nothing to spare, the shareholders bear it."
+        )
