@@ -177,6 +177,7 @@ def test_an_office_in_its_first_year():
         """),
         "analysis": sheet("item,class,amount\nregular premiums,T,40000\nacquisition expenses,T,25000"),
         "assets": sheet("asset,kind,market_value,income\nBank,deposits,105000,4200"),
+        "rules": sheet("setting,value\nminimum_guarantee_fund,20000"),
     }
     result = returns.prepare(office)
     assert result.passed and not result.warnings

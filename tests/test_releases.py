@@ -48,7 +48,8 @@ def test_results_and_errors_keep_their_attributes():
 
 def test_a_format_1_workbook_gives_the_tables_of_its_saved_run():
     result = returns.prepare(FORMAT_1 / "office.xlsx")
-    assert result.passed and not result.warnings
+    assert result.passed
+    assert [warning.split(" is nil")[0] for warning in result.warnings] == ["The minimum_guarantee_fund"]
     for path in (FORMAT_1 / "run" / "tables").glob("*.csv"):
         saved = pd.read_csv(path)
         assert set(saved) <= set(result[path.stem])

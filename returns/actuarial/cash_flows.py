@@ -86,13 +86,16 @@ def cash_flows(contract: Contract) -> CashFlows:
     annuity = contract.annuity[year] * annuity_dates
     premiums = contract.premium[year] * (1 - expenses.renewal_of_premium * renewing) * with_premiums
     renewal_dates = renewing * np.where(contract.in_payment[year], with_annuity, with_premiums)
-    renewals = contract.renewal_expense(np.array([steps.start, steps.end])) * renewal_dates
+    survival = np.array([_survival(contract, lives, steps, year) for lives in contract.rates])
+    policies = _policies_per_unit(contract, survival)
+    renewals = contract.renewal_expense(np.array([steps.start, steps.end]), np.array([policies[:-1], policies[1:]]))
+    renewals = renewals * renewal_dates
     at_start, at_end = annuity * (1 + expenses.claim_of_benefit) + renewals - premiums
     at_start[:1] += contract.initial_expense
     at_term = contract.maturity_benefit * (1 + expenses.claim_of_benefit)
     vesting = np.abs(steps.start - policy.term) < TIME_TOLERANCE
-    at_start += vesting * contract.expense_at_term
-    at_term += 0.0 if vesting.any() else contract.expense_at_term
+    at_start += vesting * contract.expense_at_term * policies[:-1]
+    at_term += 0.0 if vesting.any() else contract.expense_at_term * policies[-1]
 
     m = basis.claim_frequency
     paid = (steps.start + steps.end) / 2 if m == CONTINUOUS else np.ceil((steps.end - TIME_TOLERANCE) * m) / m
@@ -102,7 +105,7 @@ def cash_flows(contract: Contract) -> CashFlows:
         times=times,
         discount=discount,
         weights=np.array(contract.weights),
-        survival=np.array([_survival(contract, lives, steps, year) for lives in contract.rates]),
+        survival=survival,
         at_start=at_start,
         at_end=at_end,
         death_benefit=contract.death_benefit[year] * to_step_end + guarantee,
@@ -110,6 +113,13 @@ def cash_flows(contract: Contract) -> CashFlows:
         claim_loading=expenses.claim_of_benefit,
         at_term=at_term,
     )
+
+
+def _policies_per_unit(contract: Contract, survival: Floats) -> Floats:
+    """At each time, the policies on the books for each whole benefit in force: over 1 if only part of it reverts."""
+    alive = np.cumprod(np.pad(survival, ((0, 0), (1, 0)), constant_values=1.0), axis=1)
+    policies, benefits = np.dot(contract.expense_weights, alive), np.dot(contract.weights, alive)
+    return np.asarray(np.divide(policies, benefits, out=np.ones(len(benefits)), where=benefits > 0))
 
 
 def _still_to_pay(payments: Floats, discount: Floats) -> Floats:

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from returns.actuarial.benefits import basic_benefit, future_bonus, vesting_options
 from returns.actuarial.expenses import initial_expenses
 from returns.actuarial.rates import ASSUMPTIONS, policy_year_rates, rated_lives
-from returns.actuarial.status import Life, status_of
+from returns.actuarial.status import Life, on_the_books, status_of
 from returns.errors import InputError
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Mortality
 from returns.model.policy import Policy
-from returns.model.vocabulary import PAYS_AT_MATURITY, PAYS_ON_DEATH, Floats, Method, PolicyType
+from returns.model.vocabulary import PAYS_AT_MATURITY, PAYS_ON_DEATH, Amounts, Floats, Method, PolicyType
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Contract:
     years: Floats
     force: Floats
     weights: tuple[float, ...]
+    expense_weights: tuple[float, ...]
+    """For expenses per policy, which do not fall when only part of an annuity reverts."""
     rates: tuple[tuple[Floats, ...], ...]
     """Rates of mortality for each life of each part of the status."""
     premium: Floats
@@ -49,10 +51,10 @@ class Contract:
     def prices(self, time: Floats) -> Floats:
         return np.asarray((1 + self.expenses.inflation) ** (time - self.policy.duration))
 
-    def renewal_expense(self, time: Floats) -> Floats:
+    def renewal_expense(self, time: Floats, policies: Amounts = 1.0) -> Floats:
         """The yearly rate of the renewal expenses that do not depend on the premium."""
         of_benefit = self.expenses.renewal_of_benefit * float(self.policy.sum_assured)
-        return self.expenses.renewal_per_policy * self.prices(time) + of_benefit
+        return self.expenses.renewal_per_policy * policies * self.prices(time) + of_benefit
 
     def death_expense(self, time: Floats) -> Floats:
         return self.expenses.claim_per_policy * self.prices(time) * (self.policy.type in PAYS_ON_DEATH)
@@ -84,11 +86,12 @@ def contract(policy: Policy, basis: Basis, premium: float) -> Contract:
     annuity = at_term * (1 + policy.escalation) ** (years - term) if vests else benefit(years - now)
     cash = float(policy.cash_per_annuity) if deferred and not vests else float(policy.type in PAYS_AT_MATURITY)
     expenses = Expenses() if basis.method is Method.NET_PREMIUM else basis.expenses
-    parts = status_of(policy, basis.mortality).parts
+    status = status_of(policy, basis.mortality)
+    parts = status.parts
 
     def rates(life: Life) -> Floats:
         before, after = (
-            _rates(life, each, now, len(years)) for each in (basis.mortality, basis.mortality_after_vesting)
+            _rates(life, each, now, len(years)) for each in (status.mortality, basis.mortality_after_vesting)
         )
         q = np.where(vested, after, before)
         if np.isnan(q).any():
@@ -102,6 +105,7 @@ def contract(policy: Policy, basis: Basis, premium: float) -> Contract:
         years=years,
         force=np.log1p(np.where(vested, basis.interest_after_vesting, basis.interest)),
         weights=tuple(float(part.weight) for part in parts),
+        expense_weights=tuple(float(part.weight) for part in status_of(on_the_books(policy), basis.mortality).parts),
         rates=tuple(tuple(rates(life) for life in part.lives) for part in parts),
         premium=np.where(years < min(float(policy.premium_term), term), premium, 0.0),
         death_benefit=benefit(years - now, basis.interim_bonus) * (policy.type in PAYS_ON_DEATH),

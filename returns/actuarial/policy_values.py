@@ -46,6 +46,11 @@ def reserve(value: Amounts, basis: Basis) -> Amounts:
     return value if basis.negative_reserves else np.maximum(value, 0.0)
 
 
+def retained_value(policy: Policy, value: Amounts, expense_value: Amounts) -> Amounts:
+    """The office's part of a policy value. The reinsurer shares benefits and premiums, but not the expenses."""
+    return value - policy.reinsured * (value - expense_value)
+
+
 def value_with_premium(policy: Policy, basis: Basis, premium: Amounts) -> PolicyValue:
     benefits = guaranteed_benefit_value(policy, basis)
     bonuses: Amounts = 0.0

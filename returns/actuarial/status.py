@@ -1,12 +1,15 @@
 """The life, or the pair of lives, on which payments depend."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from returns.model.basis import in_deferment
 from returns.model.mortality import Mortality
 from returns.model.policy import Policy
-from returns.model.vocabulary import Amounts, Flags, Lives
+from returns.model.vocabulary import Amounts, Flags, Lives, PolicyType
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,18 @@ def last_survivor(mortality: Mortality, x: Life, y: Life, duration: Amounts = 0.
     return Status(mortality, (Part(1.0, (x,)), Part(reversion, (y,)), Part(-reversion, (x, y))), duration)
 
 
+def reverts_in_part(policy: Policy) -> bool:
+    return policy.lives is Lives.LAST_SURVIVOR and bool(np.any((policy.reversion > 0) & (policy.reversion < 1)))
+
+
+def on_the_books(policy: Policy) -> Policy:
+    """The policy as its expenses see it: a survivor costs as much to pay, however little of the annuity reverts."""
+    return replace(policy, reversion=np.ceil(policy.reversion)) if reverts_in_part(policy) else policy
+
+
 def status_of(policy: Policy, mortality: Mortality) -> Status:
+    if policy.type is PolicyType.DEFERRED_ANNUITY:
+        mortality = in_deferment(mortality)
     x = Life(policy.entry_age, policy.female, policy.entry_year)
     y = Life(policy.second_entry_age, policy.second_female, policy.entry_year)
     match policy.lives:

@@ -13,11 +13,14 @@ _CLOSING_YEAR_END = 1 - 1e-8
 
 def thiele_value(contract: Contract, death_benefit: DeathBenefit = DEATH_BENEFITS[OnDeath.SUM_ASSURED]) -> float:
     """Solve dV/dt = δV + P - e - μ(S - V) backwards from the end of the policy to its duration."""
-    values = [_solve(contract, lives, death_benefit) for lives in contract.rates]
-    return float(np.dot(contract.weights, values)) + contract.initial_expense
+    value = contract.initial_expense
+    for lives, weight, expense_weight in zip(contract.rates, contract.weights, contract.expense_weights, strict=True):
+        if weight:
+            value += weight * _solve(contract, lives, death_benefit, expense_weight / weight)
+    return value
 
 
-def _solve(contract: Contract, lives: tuple[Floats, ...], death_benefit: DeathBenefit) -> float:
+def _solve(contract: Contract, lives: tuple[Floats, ...], death_benefit: DeathBenefit, policies: float) -> float:
     from scipy.integrate import solve_ivp
 
     expenses, loaded = contract.expenses, 1 + contract.expenses.claim_of_benefit
@@ -27,14 +30,14 @@ def _solve(contract: Contract, lives: tuple[Floats, ...], death_benefit: DeathBe
         value, guarantee = state
         time, force, guaranteed = contract.years[year] + part, contract.force[year], contract.guaranteed[year]
         mu = sum(force_of_mortality(q[year], part, contract.assumption) for q in lives)
-        renewals = expenses.renewal_of_premium * contract.premium[year] + contract.renewal_expense(time)
+        renewals = expenses.renewal_of_premium * contract.premium[year] + contract.renewal_expense(time, policies)
         income = contract.premium[year] - contract.renewing[year] * renewals - contract.annuity[year] * loaded
         claim = (death_benefit(contract.death_benefit[year], value) + guaranteed * guarantee) * loaded
         strain = claim + contract.death_expense(time) - value
         return [force * value + income - mu * strain, force * guarantee - guaranteed * contract.annuity[year]]
 
-    vests = contract.policy.term in contract.years
-    state = np.array([contract.maturity_benefit * loaded + (0.0 if vests else contract.expense_at_term), 0.0])
+    vests, at_term = contract.policy.term in contract.years, policies * contract.expense_at_term
+    state = np.array([contract.maturity_benefit * loaded + (0.0 if vests else at_term), 0.0])
     tolerance = 1e-12 * max(float(contract.policy.sum_assured), 1.0)
     for year in reversed(range(len(contract.years))):
         closing = any(q[year] >= 1 for q in lives)
@@ -43,5 +46,5 @@ def _solve(contract: Contract, lives: tuple[Floats, ...], death_benefit: DeathBe
         if not solution.success:
             raise ArithmeticError(f"Thiele's equation could not be solved: {solution.message}")
         state = solution.y[:, -1]
-        state[0] += contract.expense_at_term * (contract.years[year] == contract.policy.term)
+        state[0] += at_term * (contract.years[year] == contract.policy.term)
     return float(state[0])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from returns.jobs import valuation_parts as parts
 from returns.model.product import LinkedTerms, Product
-from returns.model.vocabulary import Method
+from returns.model.vocabulary import BonusKind, Method
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table
@@ -97,10 +97,12 @@ def _methods(annual: AnnualReturn) -> str:
             sentences.append(
                 f'On basis "{name}" they are limited to {_percent(basis.net_premium_cap or 0)} of the office premium.'
             )
-        if basis.bonus_rate:
-            sentences.append(
-                f'Basis "{name}" allows for a future {basis.bonus_kind} bonus of {_percent(basis.bonus_rate)} a year.'
-            )
+        for kind in BonusKind:
+            sharing = [each for each in _valued(annual) if each.basis == name and each.with_profits]
+            names = [each.name for each in sharing if each.kind_of_bonus(basis.bonus_kind) is kind]
+            if basis.bonus_rate and names:
+                future = f"a future {kind} bonus of {_percent(basis.bonus_rate)} a year"
+                sentences.append(f'Basis "{name}" allows for {future} on {_listed(names)}.')
         if basis.negative_reserves:
             sentences.append(f'On basis "{name}" negative values are kept.')
     if removed := classes["negative_values_eliminated"].sum():
@@ -162,10 +164,13 @@ def _reinsurance(annual: AnnualReturn) -> str:
     if shared.empty:
         return "No business is reinsured."
     names = _listed(name for name in classes["class"] if (shared["class"] == name).any())
-    return (
+    text = (
         f"In {names}, {shared['count'].sum():,.0f} policies in all are reinsured in part, on original terms. "
         f"The reinsurers' share of the reserves is {_pounds(classes['reinsured_reserve'].sum())}."
     )
+    if (annual.closing.policies["reinsured_reserve"] < 0).any():
+        text += " For some policies it is negative: the office keeps the expenses, but not the premiums that meet them."
+    return text
 
 
 def _distribution(annual: AnnualReturn) -> Iterator[Block]:
@@ -204,7 +209,10 @@ def _resilience(annual: AnnualReturn) -> Iterator[Block]:
             "reserves_after": Column("Reserves afterwards", Style.THOUSANDS),
             "needed": Column("Further reserve needed", Style.THOUSANDS),
         }
-        note = "Non-linked business only. A like share of each of the fund's assets is taken to back its reserves."
+        note = (
+            "Non-linked reserves, and the non-unit reserves of linked business. A like share of each of the fund's "
+            "non-linked assets is taken to back them. Money still to be invested is held to the reinvestment limit."
+        )
         yield frame_table("Resilience", "The resilience test", scenarios, ("fund", "Fund"), columns, notes=[note])
 
 

@@ -85,10 +85,6 @@ def _women(mortality: Mortality) -> str | None:
     return str(mortality.female) if str(mortality.female) != str(mortality.male) else None
 
 
-def table_names(mortality: Mortality) -> str:
-    return " / ".join(filter(None, (str(mortality.male), _women(mortality))))
-
-
 def bases_blocks(bases: Mapping[str, Basis], classes: Mapping[str, list[str]]) -> list[Block]:
     """`classes` lists the classes on each basis, where there are any."""
     methods = [text for method, text in _METHODS.items() if any(basis.method is method for basis in bases.values())]
@@ -103,6 +99,9 @@ def bases_blocks(bases: Mapping[str, Basis], classes: Mapping[str, list[str]]) -
 
 def _bases_table(bases: Mapping[str, Basis], classes: Mapping[str, list[str]], part: str) -> Table:
     settings = [basis_settings(basis) for basis in bases.values()]
+    for each, basis in zip(settings, bases.values(), strict=True):
+        if classes and "bonus_kind" in each:
+            each["bonus_kind"] = f"the class's, or else {basis.bonus_kind}"
     rows = [Row("Classes", [Cell(", ".join(classes.get(name, []))) for name in bases])] if classes else []
     for column in BASES.columns:
         values = [each.get(column.name) for each in settings]
@@ -112,7 +111,10 @@ def _bases_table(bases: Mapping[str, Basis], classes: Mapping[str, list[str]], p
             rows.append(
                 Row(_CAPTIONS.get(column.name, column.label.capitalize()), [Cell(v, style=style) for v in values])
             )
-    return Table(f"Bases{part}", f"Assumptions{part}", "Basis", [Column(name) for name in bases], rows)
+    notes = []
+    if any(basis.vested_mortality and basis.mortality.improves for basis in bases.values()):
+        notes.append("Where there is a table for after vesting, deferred annuities improve only from then.")
+    return Table(f"Bases{part}", f"Assumptions{part}", "Basis", [Column(name) for name in bases], rows, notes=notes)
 
 
 def _sources_table(bases: Mapping[str, Basis]) -> Table:

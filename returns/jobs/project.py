@@ -24,6 +24,7 @@ from returns.projection.runner import Lines, expected, gather, total_lines, year
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
+from returns.statutory.bonus import bonus_shortfalls
 
 _FLOWS = {
     "premiums": "Premiums",
@@ -194,7 +195,7 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
         ],
         tables=tables,
         checks=[Check("surplus", description, *sides, 0.01 + 1e-10 * totals["pv_claims"], kind=CheckKind.ARITHMETIC)],
-        warnings=[*map(str, reader.findings.warnings), *shared.step_warnings(office)],
+        warnings=[*map(str, reader.findings.warnings), *shared.step_warnings(office), *bonus_shortfalls(year_end)],
         listings=["policies" if policy_id is None else "steps"],
         assumptions=parts.assumptions(office, reader) | shared.experience_assumptions(office),
         inputs=reader.book.hashes,

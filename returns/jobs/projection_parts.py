@@ -67,7 +67,9 @@ def _settings(experience: Experience) -> dict[str, Value]:
     stated = {**vars(experience), **vars(experience.expenses), "mortality": str(mortality.male)}
     stated |= {"female_mortality": str(mortality.female) if str(mortality.female) != str(mortality.male) else None}
     stated |= {"improvement": improvement and f"{improvement.name} from {improvement.base_year:g}"}
-    stated |= {"bonus_kind": str(experience.bonus_kind) if experience.bonus_rate else None}
+    if (women := mortality.female.improvement) and women is not improvement:
+        stated["female_improvement"] = f"{women.name} from {women.base_year:g}"
+    stated |= {"bonus_kind": f"the class's, or else {experience.bonus_kind}" if experience.bonus_rate else None}
     return {
         name: (float(value.rates[0]) if len(value.rates) == 1 else f"scale: {value}")
         if isinstance(value, Scale)

@@ -10,8 +10,8 @@ from returns.loaders.mortality import AlreadyReported, MortalityTables
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.reader import Reader
 from returns.loaders.rows import Rows
-from returns.model.basis import Basis, Expenses
-from returns.model.mortality import Mortality
+from returns.model.basis import Basis, BeforeVesting, Expenses
+from returns.model.mortality import Improvement, Mortality
 from returns.model.vocabulary import CONTINUOUS, BonusKind, FractionalAges, Method
 
 Found = TypeVar("Found")
@@ -44,7 +44,7 @@ MORTALITY_COLUMNS = (
     Column("vested_mortality", Text(), "For deferred annuities, the table once in payment, if it differs."),
     Column("female_vested_mortality", Text(), "The same for women, if it differs."),
     Column("improvement", Text(), "The yearly fall in mortality: a rate, or the name or number of a scale. "
-           "It applies to the vested table if there is one."),
+           "With a vested table, deferred annuities take it only from vesting."),
     Column("female_improvement", Text(), "The same for women, if it differs."),
     Column("improvement_from", Number(1900, 2100), "The calendar year whose mortality the table shows."),
     Column("fractional_ages", Choice.of(FractionalAges, {"udd": "uniform", "hyperbolic": "balducci"}),
@@ -71,7 +71,8 @@ EXPENSE_COLUMNS = (
 BONUS_COLUMNS = (
     Column("bonus_rate", Rate(0, 0.24), "Bonus reserve method: the future reversionary bonus a year.", default=0,
            synonyms=("future bonus",)),
-    Column("bonus_kind", Choice.of(BonusKind), "Whether future bonus also accrues on bonuses.", default="compound"),
+    Column("bonus_kind", Choice.of(BonusKind), "Whether future bonus also accrues on bonuses, for a class that does "
+           "not say.", default="compound"),
     Column("interim_bonus", YES_NO, "Whether a death claim gets the bonus of the year of death.", default="no"),
 )  # fmt: skip
 
@@ -143,7 +144,18 @@ def _basis(rows: Rows, row: int, record: dict[str, Any], tables: MortalityTables
         surrender_floor=record["surrender_floor"],
         unit_growth=record["unit_growth"],
         origin=rows.origin(row, "interest"),
+        stated_bonus_kind=stated_bonus_kind(rows, row),
     )
+
+
+def stated_bonus_kind(rows: Rows, row: int) -> BonusKind | None:
+    kind = rows["bonus_kind"][row]
+    return BonusKind(kind) if _is_stated(rows, row, "bonus_kind") else None
+
+
+def _is_stated(rows: Rows, row: int, column: str) -> bool:
+    """Whether the cell was filled in, and not left to its default."""
+    return bool(rows.filled[column][rows.frame.index == row].item())
 
 
 def load_expenses(record: dict[str, Any]) -> Expenses:
@@ -164,15 +176,33 @@ def override_bases(
     mortality, _ = load_mortality(options, row, record, tables)
     if changes or mortality:
         message = "the options take the place of the interest or mortality on every basis of this sheet."
+        if mortality and any(basis and basis.mortality.improves for basis in bases.values()):
+            message += " Each basis's improvement still applies, from its own year."
         reader.findings.warnings.append(Problem(message, reader.book.name, BASES.name))
 
     def overridden(basis: Basis) -> Basis:
-        if mortality:
-            table = replace(mortality, fractional_ages=basis.mortality.fractional_ages)
-            basis = replace(basis, mortality=table, vested_mortality=None)
-        return replace(basis, **changes)
+        return replace(on_table(basis, mortality) if mortality else basis, **changes)
 
     return {name: basis and overridden(basis) for name, basis in bases.items()}
+
+
+def on_table(basis: Basis, table: Mortality) -> Basis:
+    """The basis with another table before and after vesting. Its improvement and fractional ages stay."""
+    old = basis.mortality
+    table = replace(table, fractional_ages=old.fractional_ages)
+    vested = table if basis.vested_mortality and old.improves else None
+    mortality, vested = _improved(table, vested, old.male.improvement, old.female.improvement)
+    return replace(basis, mortality=mortality, vested_mortality=vested)
+
+
+def _improved(
+    mortality: Mortality, vested: Mortality | None, men: Improvement | None, women: Improvement | None
+) -> tuple[Mortality, Mortality | None]:
+    def improved(table: Mortality, kind: type[Mortality] = Mortality) -> Mortality:
+        male, female = replace(table.male, improvement=men), replace(table.female, improvement=women)
+        return kind(male, female, table.fractional_ages)
+
+    return (improved(mortality, BeforeVesting), improved(vested)) if vested else (improved(mortality), None)
 
 
 def load_mortality(
@@ -197,16 +227,11 @@ def load_mortality(
     improves = record["improvement"] or record["female_improvement"]
     if record["female_vested_mortality"] and not record["vested_mortality"]:
         rows.problem(row, "female_vested_mortality", "there is no vested mortality for men. Give both tables.")
-    if bool(improves) != rows.filled["improvement_from"][rows.frame.index == row].item():
+    if bool(improves) != _is_stated(rows, row, "improvement_from"):
         rows.problem(row, "improvement_from", "an improvement and the year it runs from go together. Give both.")
     mortality, vested = by_sex("mortality"), by_sex("vested_mortality")
     men, women = (
         look_up(column, lambda typed: tables.improvement(typed, record["improvement_from"] or 0.0))
         for column in ("improvement", "female_improvement")
     )
-
-    def improved(table: Mortality) -> Mortality:
-        male, female = replace(table.male, improvement=men), replace(table.female, improvement=women or men)
-        return replace(table, male=male, female=female)
-
-    return (mortality, improved(vested)) if vested else (mortality and improved(mortality), None)
+    return _improved(mortality, vested, men, women or men) if mortality else (None, None)

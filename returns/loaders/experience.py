@@ -10,6 +10,7 @@ from returns.loaders.bases import (
     MORTALITY_COLUMNS,
     load_expenses,
     load_mortality,
+    stated_bonus_kind,
 )
 from returns.loaders.columns import YES_NO, Choice, Column, Rate, Sheet, Text
 from returns.loaders.mortality import MortalityTables
@@ -85,6 +86,7 @@ def _experience(
         claims_at_start=record["deaths_paid"],
         expenses=load_expenses(record),
         bonus_kind=BonusKind(record["bonus_kind"]),
+        stated_bonus_kind=stated_bonus_kind(rows, row),
         **by_time,
         **{name: record[name] for name in _PLAIN},
     )

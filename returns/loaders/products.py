@@ -4,14 +4,16 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from returns.loaders.bases import INTEREST
+from returns.loaders.bases import INTEREST, stated_bonus_kind
 from returns.loaders.columns import YES_NO, Choice, Column, Rate, Sheet, Span, Text, Yearly
+from returns.loaders.idle_settings import warn_of_idle_settings
 from returns.loaders.mortality import AlreadyReported, MortalityTables
 from returns.loaders.parsing import CellError
 from returns.loaders.policy_sheet import TYPE
 from returns.loaders.rows import Rows
 from returns.loaders.scales import RateOrScale, Scales
 from returns.model.basis import Basis
+from returns.model.experience import Experience
 from returns.model.mortality import Mortality
 from returns.model.product import LinkedTerms, Product, SurrenderTerms
 from returns.model.vocabulary import BonusKind, Category, Method, PolicyType, Territory
@@ -34,7 +36,12 @@ PRODUCTS = Sheet(
         Column("miscellaneous", YES_NO, "Whether it counts against the limit on miscellaneous business.", default="no"),
         Column("declared_bonus", Rate(0, 0.24), "The reversionary bonus declared at the valuation date.", default=0),
         Column("opening_declared_bonus", Rate(0, 0.24), "The bonus declared a year earlier.", default=0),
-        Column("bonus_kind", Choice.of(BonusKind), "Whether it is declared on bonuses too.", default="compound"),
+        Column(
+            "bonus_kind",
+            Choice.of(BonusKind),
+            "Whether bonus is declared on bonuses too, now and in future.",
+            default="compound",
+        ),
         Column("experience", Text(), "Its row on the experience sheet. It may be blank if there is only one."),
         Column(
             "surrender_basis", Text(), "A net premium row of the bases sheet. If blank, surrenders get the reserve."
@@ -73,7 +80,11 @@ _LINKED_SCALES = ("allocation", "capital_penalty", "unit_penalty")
 
 
 def load_products(
-    rows: Rows, bases: Mapping[str, Basis | None], funds: Collection[str], experience: Collection[str], scales: Scales
+    rows: Rows,
+    bases: Mapping[str, Basis | None],
+    funds: Collection[str],
+    experience: Mapping[str, Experience | None],
+    scales: Scales,
 ) -> dict[str, Product | None]:
     """Each class by name; None for one whose faults have been reported."""
     rows.reject_repeats("class")
@@ -88,12 +99,19 @@ def load_products(
     rows.reject(declares & rows["with_profits"].eq(False), "with_profits", "a bonus is declared, so this must be yes.")
     linked = rows["type"] == PolicyType.UNIT_LINKED
     rows.reject(linked & rows["with_profits"].eq(True), "with_profits", "unit linked business cannot be with profits.")
-    named = ((row, record) for row, record in rows.records() if record["class"])
-    return {record["class"]: _product(rows, row, record, bases, scales) for row, record in named}
+    named = {row: record for row, record in rows.records() if record["class"]}
+    products = {row: _product(rows, row, record, bases, experience, scales) for row, record in named.items()}
+    warn_of_idle_settings(rows, {row: product for row, product in products.items() if product}, bases, experience)
+    return {named[row]["class"]: product for row, product in products.items()}
 
 
 def _product(
-    rows: Rows, row: int, record: dict[str, Any], bases: Mapping[str, Basis | None], scales: Scales
+    rows: Rows,
+    row: int,
+    record: dict[str, Any],
+    bases: Mapping[str, Basis | None],
+    experience: Mapping[str, Experience | None],
+    scales: Scales,
 ) -> Product | None:
     basis = bases.get(record["basis"])
     if basis and record["type"] == PolicyType.UNIT_LINKED and basis.method is not Method.GROSS_PREMIUM:
@@ -101,13 +119,20 @@ def _product(
     surrender = _surrender_terms(rows, row, record, bases.get(record["surrender_basis"]), scales)
     if not rows.is_whole(record):
         return None
+    kind, stated = BonusKind(record["bonus_kind"]), stated_bonus_kind(rows, row)
+    if not stated and record["with_profits"] and basis and basis.bonus_kind is BonusKind.SIMPLE:
+        # The basis speaks for a class that is silent, and for its experience unless that has a kind of its own.
+        expected = experience.get(record["experience"])
+        kind = basis.bonus_kind
+        stated = None if expected and expected.stated_bonus_kind else kind
     return Product(
         name=record["class"],
         description=record["description"] or record["class"],
         type=PolicyType(record["type"]),
         category=Category(record["category"]),
         territory=Territory(record["territory"]),
-        bonus_kind=BonusKind(record["bonus_kind"]),
+        bonus_kind=kind,
+        stated_bonus_kind=stated,
         surrender=surrender,
         basis=record["basis"] or "",
         fund=record["fund"] or "",
@@ -148,6 +173,8 @@ def add_linked_terms(
     if rows:
         rows.refer("class", list(product_rows["class"][linked].dropna()), "products", "unit linked class")
         rows.reject_repeats("class")
+        message = "this has no effect, since a class with investment risk takes the full margin whatever its charges."
+        rows.warn(rows["charges_capped"].eq(True) & rows["investment_risk"].eq(True), "charges_capped", message)
     lacking = linked & ~product_rows["class"].isin([] if rows is None else rows["class"])
     product_rows.reject(lacking, "class", "this class is unit linked. Give its charges on a sheet linked_terms.")
     for row, record in rows.records() if rows else ():

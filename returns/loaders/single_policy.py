@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from returns.actuarial.recursion import OnDeath
 from returns.errors import InputError, suggestion
 from returns.loaders.bases import BASES, load_bases
 from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text
 from returns.loaders.currencies import CURRENCY_SETTING
+from returns.loaders.idle_settings import idle_on_basis
 from returns.loaders.mortality import MortalityTables
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.policies import classify, load_portfolio
@@ -17,7 +20,8 @@ from returns.loaders.reader import Reader
 from returns.loaders.rows import Rows
 from returns.model.basis import Basis
 from returns.model.policy import Policy
-from returns.model.vocabulary import ANNUITIES, PAYS_ON_DEATH, AgeDefinition, Lives, PolicyType
+from returns.model.product import Product
+from returns.model.vocabulary import ANNUITIES, PAYS_ON_DEATH, AgeDefinition, BonusKind, Lives, PolicyType
 
 _FLAGS = {"entry_age": "age", "second_entry_age": "second_age", "birth_date": "age", "second_birth_date": "second_age"}
 _NOT_ASKED = (
@@ -102,7 +106,7 @@ def load_policy(reader: Reader, settings: Mapping[str, object]) -> PolicyQuestio
     given = {name: value for name, value in settings.items() if value is not None}
     extras = reader.read_options(Sheet("options", "", SHOWN), given)
     row, asked = next(extras.records())
-    bases = load_bases(reader.read_options(BASES, given | {"basis": "given"}), MortalityTables(reader))
+    bases = {"given": _basis(reader, given, bool(asked["past_bonus_rate"]))}
     terms = {column.name: given.get(_FLAGS.get(column.name, column.name)) for column in POLICIES.columns}
     terms |= {"policy_id": "policy", "duration": 0, "start_date": None, "birth_date": None, "second_birth_date": None}
     rows = reader.read_options(POLICIES, terms | {"premium": given.get("premium", 0)}, _FLAGS)
@@ -124,6 +128,8 @@ def load_policy(reader: Reader, settings: Mapping[str, object]) -> PolicyQuestio
         extras.problem(row, "escalation", "an annuity in payment may escalate or earn bonuses, but not both.")
     for name in (name for name in _unused(policy) if name in given):
         extras.problem(row, name, "this policy has no use for it. Leave it out.")
+    for setting in idle_on_basis(basis, [Product("policy", "policy", policy.type, policy.with_profits, basis.name)]):
+        extras.warn(np.ones(1, bool), setting.column, f"this has no effect, since it needs {setting.needs}.")
     plain = policy.type in PAYS_ON_DEATH and not (alteration or basis.zillmer or past_bonus != basis.bonus_rate)
     if death_benefit is not OnDeath.SUM_ASSURED and not plain:
         message = "this needs an assurance with no Zillmer, no alteration and no separate past bonus rate."
@@ -140,6 +146,16 @@ def load_policy(reader: Reader, settings: Mapping[str, object]) -> PolicyQuestio
         charge=asked["charge"],
         alteration=alteration,
     )
+
+
+def _basis(reader: Reader, given: Mapping[str, object], past_bonus: bool) -> Basis | None:
+    """Past bonuses have a kind, even on a method that values no future bonus."""
+    rows = reader.read_options(BASES, {**given, "basis": "given"})
+    kind = next(rows.records())[1]["bonus_kind"]
+    if past_bonus:
+        rows.frame["bonus_kind"] = str(BonusKind.COMPOUND)
+    basis = load_bases(rows, MortalityTables(reader))["given"]
+    return replace(basis, bonus_kind=BonusKind(kind)) if basis and kind else None
 
 
 def _unused(policy: Policy) -> Iterator[str]:

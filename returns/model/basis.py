@@ -1,6 +1,6 @@
 """The assumptions on which policies are priced or valued."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from returns.model.mortality import Mortality
 from returns.model.vocabulary import Amounts, BonusKind, Method
@@ -26,6 +26,21 @@ class Expenses:
 
 
 @dataclass(frozen=True)
+class BeforeVesting(Mortality):
+    """The mortality of a basis that has another table for after vesting.
+
+    Deferred annuities take the improvement only once they vest. Every other policy takes it on this table.
+    """
+
+
+def in_deferment(mortality: Mortality) -> Mortality:
+    if not isinstance(mortality, BeforeVesting):
+        return mortality
+    male, female = (replace(each, improvement=None) for each in (mortality.male, mortality.female))
+    return Mortality(male, female, mortality.fractional_ages)
+
+
+@dataclass(frozen=True)
 class Basis:
     interest: float
     mortality: Mortality
@@ -45,6 +60,8 @@ class Basis:
     surrender_floor: bool = True
     unit_growth: float | None = None
     origin: str = field(default="", compare=False)
+    stated_bonus_kind: BonusKind | None = field(default=None, compare=False)
+    """None if the cell was blank, and `bonus_kind` is only a default."""
 
     @property
     def interest_after_vesting(self) -> float:

@@ -31,6 +31,8 @@ class Experience:
     terminal_bonus: Scale = NIL
     maturity_bonus: Scale = NIL
     asset_share_paid: Scale = NIL
+    stated_bonus_kind: BonusKind | None = None
+    """None if the cell was blank, and `bonus_kind` is only a default."""
 
     @classmethod
     def following(cls, basis: Basis) -> "Experience":

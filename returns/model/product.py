@@ -1,6 +1,6 @@
 """A class of business, and the terms that all its policies share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from returns.model.basis import Basis
 from returns.model.mortality import Mortality
@@ -57,3 +57,14 @@ class Product:
     experience: str = ""
     surrender: SurrenderTerms = SurrenderTerms()
     linked: LinkedTerms | None = None
+    stated_bonus_kind: BonusKind | None = None
+    """None if the cell was blank, and `bonus_kind` is only a default."""
+
+    def kind_of_bonus(self, assumed: BonusKind) -> BonusKind:
+        """The kind of bonus is a term of the class. A basis or an experience decides only if the class is silent."""
+        return self.stated_bonus_kind or assumed
+
+
+def class_basis(basis: Basis, product: Product | None) -> Basis:
+    """The basis as it applies to a class. A bare list of policies has no products."""
+    return basis if product is None else replace(basis, bonus_kind=product.kind_of_bonus(basis.bonus_kind))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from returns.actuarial.benefits import future_bonus
-from returns.actuarial.policy_values import net_premium, reserve
+from returns.actuarial.policy_values import net_premium, reserve, retained_value
 from returns.lazy import cached_property
 from returns.model.basis import Basis
 from returns.model.experience import Experience
@@ -172,7 +172,11 @@ class ConventionalBenefits:
 
     @cached_property
     def reinsured_reserve(self) -> Amounts:
-        return self.timeline.policy.reinsured * reserve(self._values[0], self.basis)
+        """Negative where the office keeps the expenses but gives up the premiums that would have met them."""
+        policy, (without_expenses, expenses) = self.timeline.policy, self._values
+        if not np.any(policy.reinsured):
+            return 0.0
+        return self.reserve - reserve(retained_value(policy, without_expenses + expenses, expenses), self.basis)
 
     @cached_property
     def cost_of_bonus(self) -> Amounts:

@@ -52,7 +52,8 @@ class Projection:
     def benefits(self) -> ConventionalBenefits | LinkedBenefits:
         if self.product.linked:
             return LinkedBenefits(self.units)
-        return ConventionalBenefits(self.timeline, self.basis, self.experience, self.product.surrender)
+        experience = replace(self.experience, bonus_kind=self.product.kind_of_bonus(self.experience.bonus_kind))
+        return ConventionalBenefits(self.timeline, self.basis, experience, self.product.surrender)
 
     # Decrements: chances in each step for a policy in force at its start, and then numbers.
 
@@ -115,9 +116,13 @@ class Projection:
         return self.timeline.at_entry(self.count[:, None] * at_outset)
 
     @cached_property
+    def _policies_per_unit(self) -> tuple[Amounts, Amounts]:
+        return self.timeline.policies_per_unit(self.experience.mortality)
+
+    @cached_property
     def renewal_expenses(self) -> Floats:
         timeline, expenses, prices = self.timeline, self.experience.expenses, self.economy.prices[START]
-        yearly: Amounts = expenses.renewal_per_policy * prices
+        yearly: Amounts = expenses.renewal_per_policy * prices * self._policies_per_unit[0]
         if expenses.renewal_of_benefit:
             yearly = yearly + expenses.renewal_of_benefit * timeline.policy.sum_assured
         outgo = self.in_force * (yearly / timeline.per_year)
@@ -136,7 +141,7 @@ class Projection:
         outgo: Amounts = 0.0
         if expenses.claim_per_policy:
             claims = self.deaths * (kind in (*PAYS_ON_DEATH, PolicyType.UNIT_LINKED))
-            claims = claims + self.ending * (self.benefits.on_maturity > 0)
+            claims = claims + self.ending * (self.benefits.on_maturity > 0) * self._policies_per_unit[1]
             outgo = expenses.claim_per_policy * self.economy.prices[END] * claims
         if kind is PolicyType.DEFERRED_ANNUITY:
             outgo = outgo + self.ending * factors_on(self.timeline, self.basis).expenses_after_vesting(expenses)

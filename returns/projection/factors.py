@@ -174,7 +174,8 @@ class Factors:
         prices = (1 + expenses.inflation) ** timeline.time[:-1]
         frequency = policy.annuity_frequency if policy.type is PolicyType.ANNUITY else policy.frequency
         renewing = timeline.covered & (timeline.duration >= (expenses.renewal_from_year - 1) * timeline.per_year)
-        yearly = expenses.renewal_per_policy * prices + expenses.renewal_of_benefit * policy.sum_assured
+        at_start, at_end = timeline.policies_per_unit(self.basis.mortality)
+        yearly = expenses.renewal_per_policy * prices * at_start + expenses.renewal_of_benefit * policy.sum_assured
         outgo = (
             timeline.instalments(frequency) * yearly
             + expenses.renewal_of_premium * policy.premium * timeline.premium_dates
@@ -184,7 +185,7 @@ class Factors:
             real = (1 + self.basis.interest) / (1 + expenses.inflation) - 1
             deaths = (1 - self.survival) * self._to_claim(real) * (policy.type in PAYS_ON_DEATH)
             maturities = timeline.final * (self.at_term > 0) * self.survival * (1 + real) ** (-1 / timeline.per_year)
-            outgo = outgo + expenses.claim_per_policy * prices * (deaths + maturities)
+            outgo = outgo + expenses.claim_per_policy * prices * (deaths + maturities * at_end)
         outgo = outgo + timeline.final * self.endowment * self.expenses_after_vesting(expenses)
         return timeline.value(outgo, self.endowment) + expenses.claim_of_benefit * benefit_value
 

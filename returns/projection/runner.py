@@ -14,7 +14,7 @@ from returns.model.basis import Basis
 from returns.model.experience import Experience
 from returns.model.office import Block, Office, YearEnd
 from returns.model.policy import Policy
-from returns.model.product import Product
+from returns.model.product import Product, class_basis
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.engine import Projection
 from returns.projection.timeline import MONTHLY, Timeline, first_step, last_step
@@ -62,7 +62,7 @@ class Chunk:
 
 
 def whole_block(year_end: YearEnd, block: Block, assumptions: Assumptions) -> Chunk:
-    basis, policy = year_end.bases[block.basis], block.policy
+    basis, policy = class_basis(year_end.bases[block.basis], year_end.products.get(block.name)), block.policy
     product = year_end.products.get(block.name) or Product(
         block.name, block.name, policy.type, policy.with_profits, block.basis
     )

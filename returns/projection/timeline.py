@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from returns.actuarial.payments import TIME_TOLERANCE
 from returns.actuarial.rates import ASSUMPTIONS, rated_lives
-from returns.actuarial.status import Life, status_of
+from returns.actuarial.status import Life, on_the_books, reverts_in_part, status_of
 from returns.errors import InputError
 from returns.lazy import cached_property
 from returns.model.mortality import Mortality
@@ -186,8 +186,26 @@ class Timeline:
 
     def survival(self, mortality: Mortality) -> Floats:
         """The chance that the policy's status survives each step, given that it has survived so far."""
-        parts = status_of(self.policy, mortality).parts
-        joint = [reduce(np.multiply, (self._survival(life, mortality) for life in part.lives)) for part in parts]
+        return self._status_survival(self.policy, mortality)
+
+    def policies_per_unit(self, mortality: Mortality) -> tuple[Amounts, Amounts]:
+        """At each step's start and end, the policies on the books for each whole benefit in force.
+
+        It is over 1 where only part of an annuity reverts.
+        """
+        if not reverts_in_part(self.policy):
+            return 1.0, 1.0
+        policies, benefits = (
+            steps.survivorship(np.ones(len(self.first)), self._status_survival(policy, mortality))
+            for policy in (on_the_books(self.policy), self.policy)
+        )
+        ratio = share(policies, benefits)
+        return ratio[:, :-1], ratio[:, 1:]
+
+    def _status_survival(self, policy: Policy, mortality: Mortality) -> Floats:
+        status = status_of(policy, mortality)
+        parts = status.parts
+        joint = [reduce(np.multiply, (self._survival(life, status.mortality) for life in part.lives)) for part in parts]
         if len(parts) == 1:
             return joint[0]
         ones = np.ones(len(self.first))

@@ -1,5 +1,6 @@
 """The reserves of unit-linked policies, from the projection engine."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,12 +16,24 @@ from returns.projection.runner import Chunk, split
 from returns.projection.timeline import MONTHLY
 
 
+def _chunks(block: Block, product: Product, basis: Basis) -> Iterator[Chunk]:
+    size, experience = len(block.count), Experience.following(basis)
+    return split(Chunk(np.arange(size), block.policy, np.ones(size), product, basis, experience, 0.0, MONTHLY))
+
+
+def retained_non_unit_reserve(block: Block, product: Product, basis: Basis) -> Amounts:
+    """Per policy, after reinsurance."""
+    reserves = np.empty(len(block.count))
+    for chunk in _chunks(block, product, basis):
+        reserves[chunk.positions] = chunk.projection().non_unit_reserve[:, 0]
+    return reserves
+
+
 def value_linked(block: Block, product: Product, basis: Basis) -> dict[str, Amounts]:
     """Per policy. `funding_shortfall` is the most by which a surrender value, now or later, exceeds the units held."""
     policy, size = block.policy, len(block.count)
     funding, non_unit, retained, shortfall = np.empty((4, size))
-    whole = Chunk(np.arange(size), policy, np.ones(size), product, basis, Experience.following(basis), 0.0, MONTHLY)
-    for chunk in split(whole):
+    for chunk in _chunks(block, product, basis):
         projection, at = replace(chunk, policy=replace(chunk.policy, reinsured=0.0)).projection(), chunk.positions
         units = projection.units
         funding[at], non_unit[at] = units.funding_factor[:, 0], projection.non_unit_reserve[:, 0]

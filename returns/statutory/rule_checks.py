@@ -10,10 +10,12 @@ from returns.checks import Check, CheckKind
 from returns.model.accounts import BONUS_PAID, Account
 from returns.model.basis import Basis
 from returns.model.vocabulary import Method, PolicyType
-from returns.statutory.resilience import after_tax, class_reserves, invests_later
+from returns.statutory.reinvestment import FREE_YEARS, limited_rate
+from returns.statutory.resilience import after_tax, class_reserves
 from returns.statutory.year import Valuation
 
 _RATE_TOLERANCE = 1e-9
+_MOSTLY = 0.5
 _NO_ASSET, _GUARANTEES, _RESILIENCE = (f"SI 1994/1516 regulation {number}" for number in (73, 72, 75))
 
 
@@ -52,7 +54,7 @@ def _limit(
 
 def _yields(valuation: Valuation) -> Iterator[Check]:
     rules = valuation.books.rules
-    for backing in valuation.backings:
+    for backing in (each for each in valuation.backings if each.has_liabilities):
         rule = f"The valuation rate is at most {rules.yield_share * 100:g}% of the assets' yield: {backing.fund.name}"
         permitted = backing.permitted_rate(backing.assets)
         yield _limit(
@@ -60,43 +62,56 @@ def _yields(valuation: Valuation) -> Iterator[Check]:
         )
 
 
-def _gross_rate(valuation: Valuation, name: str, *, vested: bool) -> float:
-    """A class's rate before tax or, if `vested`, any higher rate that its annuities take once in payment."""
+def gross_rate(valuation: Valuation, name: str, *, vested: bool = False) -> float:
+    """A class's rate before tax or, if `vested`, the rate that its annuities take once in payment."""
     product = valuation.year_end.products[name]
     basis = valuation.year_end.bases[product.basis]
-    after_vesting = vested and product.type is PolicyType.DEFERRED_ANNUITY
-    rate = max(basis.interest, basis.interest_after_vesting) if after_vesting else basis.interest
+    rate = basis.interest_after_vesting if vested else basis.interest
     return rate / after_tax(product, valuation.funds[product.fund])
 
 
 def _best_yields(valuation: Valuation) -> Iterator[Check]:
     """However the assets are shared out, no class can earn more than the best of them."""
-    rules, classes = valuation.books.rules, valuation.classes
-    for backing in valuation.backings:
-        best = rules.yield_share * backing.yields(backing.assets).max()
-        for name in classes["class"][classes["fund"] == backing.fund.name]:
-            rule, rate = (
-                f"No class's rate is above that share of its fund's best yield: {name}",
-                _gross_rate(valuation, name, vested=False),
+    source = valuation.books.rules.sources["yield_share"]
+    for backing in (each for each in valuation.backings if each.has_liabilities):
+        for name in backing.classes["class"]:
+            rule = f"No class's rate is above that share of its fund's best yield: {name}"
+            yield _limit(
+                "class_yield", rule, source, "Rate, gross", gross_rate(valuation, name), backing.best_rate, "%"
             )
-            yield _limit("class_yield", rule, rules.sources["yield_share"], "Rate, gross", rate, best, "%")
+
+
+def reinvestment_limits(valuation: Valuation) -> dict[str, float | None]:
+    """Each class's highest gross rate, given what must be invested later; None if that turns on assets not listed."""
+    limit = valuation.books.rules.reinvestment_limit(valuation.books.gilt_yield)
+    backings = {backing.fund.name: backing for backing in valuation.backings}
+    policies = valuation.year_end.portfolio.frame
+    long = set(policies["class"][policies["term"] - policies["duration"] > FREE_YEARS])
+    limits: dict[str, float | None] = {}
+    for name in (name for name in valuation.classes["class"] if name in long):
+        backing = backings.get(valuation.year_end.products[name].fund)
+        if backing is None:
+            limits[name] = limit if valuation.outlook.most_by_premiums[name] >= _MOSTLY else None
+        elif (share := backing.share_invested_later(name)) > 0:
+            limits[name] = limited_rate(max(backing.best_rate, limit), limit, share)
+    return limits
 
 
 def _reinvestment(valuation: Valuation) -> Iterator[Check]:
-    """One rate values all of a policy's premiums, so it binds wherever any money is invested over three years ahead."""
-    policies, rules = valuation.year_end.portfolio.frame, valuation.books.rules
-    investing = invests_later(policies["premium"], policies["premium_term"], policies["duration"])
-    vesting = (policies["type"] == PolicyType.DEFERRED_ANNUITY) & invests_later(
-        1.0, policies["term"], policies["duration"]
-    )
-    separate = policies["basis"].isin(
-        [name for name, basis in valuation.year_end.bases.items() if basis.vested_interest]
-    )
-    limit = rules.reinvestment_limit(valuation.books.gilt_yield)
-    for name in policies["class"][investing | (vesting & separate)].unique():
-        rule = f"The rate for money still to be invested is within its limit: {name}"
-        gross = _gross_rate(valuation, name, vested=True)
-        yield _limit("reinvestment", rule, rules.sources["reinvestment_ceiling"], "Rate, gross", gross, limit, "%")
+    """A separate rate after vesting is earned wholly on money invested then."""
+    year_end, rules = valuation.year_end, valuation.books.rules
+    source = rules.sources["reinvestment_ceiling"]
+    for name, limit in reinvestment_limits(valuation).items():
+        if limit is not None:
+            rule = f"The rate is within the limit, given the money still to be invested or reinvested: {name}"
+            yield _limit("reinvestment", rule, source, "Rate, gross", gross_rate(valuation, name), limit, "%")
+    policies, limit = year_end.portfolio.frame, rules.reinvestment_limit(valuation.books.gilt_yield)
+    vesting = (policies["type"] == PolicyType.DEFERRED_ANNUITY) & (policies["term"] - policies["duration"] > FREE_YEARS)
+    for name in policies["class"][vesting].unique():
+        if year_end.bases[year_end.products[name].basis].vested_interest is not None:
+            rule = f"The rate after vesting is within the limit for money still to be invested: {name}"
+            rate = gross_rate(valuation, name, vested=True)
+            yield _limit("reinvestment", rule, source, "Rate, gross", rate, limit, "%")
 
 
 def _zillmer(valuation: Valuation) -> Iterator[Check]:

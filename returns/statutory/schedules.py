@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from returns.model.basis import Basis
+from returns.model.mortality import Mortality
 from returns.model.office import YearEnd
 from returns.model.vocabulary import Lives, PolicyType
 from returns.statutory.origins import basis_behind, group_rows
@@ -69,7 +70,7 @@ def _by_class(year_end: YearEnd, totals: pd.DataFrame, classes: "pd.Series[str]"
             "with_profits": "yes" if product.with_profits else "no",
             "linked": "yes" if product.linked else "no",
             "fund": product.fund,
-            **_describe(basis := year_end.bases[product.basis]),
+            **_describe(basis := year_end.bases[product.basis], product.type),
             "label": f"{name}: {product.description}" if name != product.description else name,
             "origin": f"{rows[name]}\n{basis_behind(basis)}",
         }
@@ -81,16 +82,24 @@ def _by_class(year_end: YearEnd, totals: pd.DataFrame, classes: "pd.Series[str]"
     return pd.DataFrame(about).join(totals.set_axis(totals.index.astype(str)), on="class")
 
 
-def _describe(basis: Basis) -> dict[str, object]:
+def _describe(basis: Basis, kind: PolicyType) -> dict[str, object]:
     male, female = str(basis.mortality.male), str(basis.mortality.female)
+    tables = table_names(basis.mortality)
+    if kind is PolicyType.DEFERRED_ANNUITY and basis.vested_mortality:
+        tables += f", then {table_names(basis.vested_mortality)}"
     return {
         "basis": basis.name,
         "method": str(basis.method),
         "interest": basis.interest,
         "mortality": male,
         "female_mortality": female if female != male else None,
-        "tables": male if female == male else f"{male} / {female}",
+        "tables": f"{tables} with improvement" if basis.mortality.improves else tables,
     }
+
+
+def table_names(mortality: Mortality) -> str:
+    male, female = str(mortality.male), str(mortality.female)
+    return male if female == male else f"{male} / {female}"
 
 
 def schedule5(year_end: YearEnd, valued: pd.DataFrame, bands: bool = False) -> pd.DataFrame:

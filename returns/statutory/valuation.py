@@ -8,11 +8,11 @@ import pandas as pd
 
 from returns import workers
 from returns.actuarial.benefits import basic_benefit
-from returns.actuarial.policy_values import pays_premiums, policy_value, reserve
+from returns.actuarial.policy_values import pays_premiums, policy_value, reserve, retained_value
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
-from returns.model.product import Product
+from returns.model.product import Product, class_basis
 from returns.model.vocabulary import Amounts
 from returns.statutory.linked import value_linked
 
@@ -73,7 +73,7 @@ def value_on_bases(bases: Mapping[str, Basis], products: Mapping[str, Product], 
     product = products.get(block.name)
     if product and product.linked:
         return value_linked(block, product, bases[block.basis])
-    return value_block(block.policy, bases[block.basis])
+    return value_block(block.policy, class_basis(bases[block.basis], product))
 
 
 def floored(value: Amounts, guaranteed_value: Amounts, basis: Basis) -> Amounts:
@@ -85,7 +85,7 @@ def floored(value: Amounts, guaranteed_value: Amounts, basis: Basis) -> Amounts:
 def value_block(policy: Policy, basis: Basis) -> dict[str, Amounts]:
     value = policy_value(policy, basis)
     paying, held = pays_premiums(policy), floored(value.value, policy.guaranteed_value, basis)
-    ceded = reinsured_reserve(policy, basis, value.value, value.expense_value)
+    ceded = held - net_reserve(policy, basis, value.value, value.expense_value)
     return {
         "benefit_amount": basic_benefit(policy).amount + policy.bonus,
         "premium_amount": policy.premium * paying,
@@ -103,10 +103,7 @@ def value_block(policy: Policy, basis: Basis) -> dict[str, Amounts]:
     }
 
 
-def reinsured_reserve(policy: Policy, basis: Basis, value: Amounts, expense_value: Amounts) -> Amounts:
-    """The reinsurer shares benefits and premiums, but not the office's expenses."""
-    return policy.reinsured * floored(value - expense_value, policy.guaranteed_value, basis)
-
-
 def net_reserve(policy: Policy, basis: Basis, value: Amounts, expense_value: Amounts) -> Amounts:
-    return floored(value, policy.guaranteed_value, basis) - reinsured_reserve(policy, basis, value, expense_value)
+    """The floors apply afresh to what the office keeps. So it may need more after reinsurance than before."""
+    guaranteed = (1 - policy.reinsured) * policy.guaranteed_value
+    return floored(retained_value(policy, value, expense_value), guaranteed, basis)

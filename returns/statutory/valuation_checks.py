@@ -9,6 +9,7 @@ from returns.actuarial.contract import contract
 from returns.actuarial.recursion import loss
 from returns.checks import Check, CheckKind, condensed
 from returns.model.office import YearEnd
+from returns.model.product import class_basis
 
 _SAMPLED_PER_CLASS = 4
 _MOST_SAMPLED = 200
@@ -38,8 +39,9 @@ def recalculation_check(year_end: YearEnd, valued: pd.DataFrame) -> list[Check]:
     sample = valued.loc[largest.groupby("class", observed=True).head(_SAMPLED_PER_CLASS).index[:_MOST_SAMPLED]]
     by_factors = (sample["reserve"] - sample["negative_value_eliminated"] - sample["guarantee_addition"]).abs().sum()
     by_cash_flows = 0.0
-    for position, basis, count, premium in sample[["basis", "count", "net_premium"]].itertuples():
-        flows = cash_flows(contract(year_end.portfolio.policy(position), year_end.bases[basis], premium / count))
+    for position, name, basis_name, count, premium in sample[["class", "basis", "count", "net_premium"]].itertuples():
+        basis = class_basis(year_end.bases[basis_name], year_end.products.get(name))
+        flows = cash_flows(contract(year_end.portfolio.policy(position), basis, premium / count))
         by_cash_flows += abs(count * loss(flows).mean)
     check = Check(
         "recalculation",

@@ -13,6 +13,7 @@ from returns.statutory.assets import asset_figures
 from returns.statutory.bonus import bonus_costs, new_bonuses
 from returns.statutory.margin import margin_figures
 from returns.statutory.origins import group_rows
+from returns.statutory.reinvestment import Outlook, outlook
 from returns.statutory.resilience import Backing, backings, resilience_test
 from returns.statutory.valuation import value_portfolio
 
@@ -47,11 +48,21 @@ class Valuation:
 
     @cached_property
     def backings(self) -> list[Backing]:
-        return (
-            []
-            if self.assets is None
-            else list(backings(self.year_end, self.books, self.funds, self.classes, self.assets))
-        )
+        if self.assets is None:
+            return []
+        return list(backings(self.year_end, self.books, self.funds, self.backed_classes, self.assets, self.outlook))
+
+    @cached_property
+    def backed_classes(self) -> pd.DataFrame:
+        """The classes, with the reserve that non-linked assets must back: after reinsurance, and without units."""
+        valued, retained = self.policies, 1 - self.year_end.portfolio.frame["reinsured"]
+        backed = valued["net_reserve"] - retained * valued.get("unit_reserve", 0.0)
+        by_class = backed.groupby(valued["class"], observed=True).sum()
+        return self.classes.assign(backed=self.classes["class"].map(by_class.to_dict()))
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return outlook(self.year_end)
 
     @cached_property
     def resilience_scenarios(self) -> pd.DataFrame:
