@@ -9,14 +9,14 @@ from returns.jobs import valuation_parts as parts
 from returns.jobs.actuarys_report import actuarys_report, certificates
 from returns.jobs.bases_statement import basis_settings
 from returns.jobs.business_profile import liability_by_class, profile_charts
+from returns.jobs.surplus_report import SurplusReport
 from returns.loaders.office import Purpose, load_office
 from returns.loaders.reader import Reader
 from returns.model.office import YearEnd
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
-from returns.reports.report import Block, Cell, Column, Headline, Paragraph, Report, Row, RowKind, Section, Table, Term
+from returns.reports.report import Block, Headline, Paragraph, Report, Section
 from returns.reports.styles import Style, with_unit
-from returns.reports.tables import calculated, summed
 from returns.reports.trace import figures_table
 from returns.resources import REGIME
 from returns.statutory.annual_return import AnnualReturn
@@ -70,11 +70,12 @@ def return_report(reader: Reader, bands: bool = False) -> Report:
     fifth = schedules.pop("5")
     tables = _tables(annual)
     sections = [Section("The business", profile), *schedules.values(), actuarys_report(annual)]
-    if sources := annual.surplus_by_source():
-        sections.append(Section("Analysis of surplus", [analysis := _surplus_table(sources, forms)]))
-        tables["surplus_analysis"] = pd.DataFrame(
-            [(row.caption, row.cells[0].value) for row in analysis.rows], columns=["source", "amount"]
-        )
+    checks = [*forms.checks(), *annual.checks()]
+    if years := annual.fund_years():
+        surplus = SurplusReport(years, forms, office.tolerances.surplus)
+        sections.append(surplus.section())
+        tables |= surplus.tables()
+        checks += surplus.checks()
     data = parts.data_section([(each.year_end, each.policies) for each in valuations], reader)
     sections += [
         fifth,
@@ -90,7 +91,7 @@ def return_report(reader: Reader, bands: bool = False) -> Report:
         headlines=_headlines(valuations, forms),
         sections=sections,
         tables=tables,
-        checks=[*forms.checks(), *annual.checks()],
+        checks=checks,
         warnings=[*map(str, reader.findings.warnings), *omissions(annual)],
         listings=["policies"],
         assumptions=parts.assumptions(office, reader) | {"regime": REGIME, "bands": bands, "rules": rules},
@@ -111,10 +112,9 @@ def _tables(annual: AnnualReturn) -> dict[str, pd.DataFrame]:
     }
     if annual.opening:
         tables["opening_schedule4"] = _schedule4(annual.opening.classes, annual.opening.year_end)
-    if annual.opening and annual.movements:
-        tables["unexplained_policies"] = annual.movements.unexplained()[["policy_id", "class", "missing"]].reset_index(
-            names="input_row"
-        )
+    if annual.opening and annual.movements and annual.continuity:
+        tables["unexplained_policies"] = annual.movements.unexplained().reset_index(names="input_row")
+        tables["unexplained_changes"] = annual.continuity.differences
     return tables
 
 
@@ -137,20 +137,3 @@ def _headlines(valuations: list[Valuation], forms: Forms) -> list[Headline]:
         Headline(label, now, style, f"Last year {with_unit(earlier[0], style)}" if earlier else "")
         for label, ((now, *earlier), style) in figures.items()
     ]
-
-
-def _surplus_table(sources: dict[str, float], forms: Forms) -> Table:
-    rows = [Row(name, [Cell(float(amount))]) for name, amount in sources.items() if abs(amount) >= 0.005]
-    explained = summed((Term(1, row, 0) for row in range(len(rows))), [row.cells for row in rows])
-    result = forms.form("58")
-    arising = calculated("[0]", [result.find("35", 1) if result else None])
-    left = calculated("[1] - [0]", [(Term(1, len(rows) + 2, 0), arising), (Term(1, len(rows), 0), explained)])
-    rows += [Row("Explained", [explained], kind=RowKind.SUBTOTAL), Row("Left unexplained", [left])]
-    rows.append(Row("Surplus arising in the year (Form 58, line 35)", [arising], kind=RowKind.TOTAL))
-    note = (
-        "Each source sets the books against what the opening basis expected, policy by policy and after reinsurance. "
-        "What is left unexplained includes any difference between the premiums due and those in the ledger."
-    )
-    return Table(
-        "Surplus", "Surplus arising, by source", "Source", [Column("This year", Style.THOUSANDS)], rows, notes=[note]
-    )

@@ -7,13 +7,15 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
+from returns.loaders.ages import years_between
 from returns.loaders.assets import FUND, refer_to_fund
-from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text
-from returns.loaders.policy_sheet import POLICIES
+from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
+from returns.loaders.policy_sheet import FREQUENCY, POLICIES
 from returns.loaders.products import CATEGORY, TERRITORY
 from returns.loaders.rows import Rows
 from returns.model.accounts import SHAREHOLDERS, Account, Cause, Fund, Item
 from returns.model.product import Product
+from returns.model.vocabulary import PAYS_ON_DEATH, Floats
 
 _SIGNED = Money(-1e15)
 _MAY_BE_NEGATIVE = (
@@ -81,6 +83,14 @@ EXITS = Sheet(
         Column("count", Number(), "How many of a model point's policies left. If blank, all."),
         Column("paid", Money(), "The whole claim, before reinsurance.", synonyms=("claim", "amount", "amount paid")),
         Column("class", Text(), "Needed only for a policy that was also written during the year."),
+        Column("sum_assured", Money(), "For such a policy, its sum or annuity a year. If blank, a death's claim.",
+               synonyms=POLICIES["sum_assured"].synonyms),
+        Column("premium", Yearly(), "For such a policy, its office premium a year.",
+               synonyms=POLICIES["premium"].synonyms),
+        Column("frequency", FREQUENCY, "For such a policy, its premiums a year. If blank, 1."),
+        Column("start_date", Date(past=True), "For such a policy, its date of entry. If blank, halfway to its exit.",
+               synonyms=POLICIES["start_date"].synonyms),
+        Column("reinsured", Rate(), "For such a policy, the share reinsured."),
     ),
     ("offs", "terminations"),
 )  # fmt: skip
@@ -154,18 +164,71 @@ def load_analysis(
 
 
 def load_exits(
-    rows: Rows, opening: pd.DataFrame | None, products: Collection[str], start: dt.date | None, end: dt.date | None
+    rows: Rows,
+    opening: pd.DataFrame | None,
+    in_force: "pd.Series[str]",
+    products: Collection[str],
+    start: dt.date | None,
+    end: dt.date | None,
 ) -> pd.DataFrame:
     rows.refer("class", products, "products")
     repeated = ~rows.filled["count"] & rows["policy_id"].duplicated(keep=False) & rows["policy_id"].notna()
     rows.reject(repeated, "policy_id", "this policy leaves more than once. Remove a row, or give each a count.")
     if start and end:
-        outside = (rows["date"] < pd.Timestamp(start)) | (rows["date"] > pd.Timestamp(end))
-        rows.reject(outside, "date", f"this is not between {start:%d %B %Y} and {end:%d %B %Y}. Correct or remove it.")
+        reject_outside_year(rows, start, end)
     unknown = ~rows["policy_id"].isin([] if opening is None else opening["policy_id"]) & rows["policy_id"].notna()
     message = "this is not an opening policy. Correct the reference or, if it was written this year, give its class."
     rows.reject(unknown & ~rows.filled["class"], "policy_id", message)
+    if start:
+        message = "this policy began before the year, but is not an opening policy. Correct the date or the reference."
+        rows.reject(unknown & (rows["start_date"] < pd.Timestamp(start)), "start_date", message)
+    rows.reject(unknown & (rows["start_date"] > rows["date"]), "start_date", "this is after the exit. Correct one.")
+    unsized = unknown & rows.filled["class"] & ~rows.filled["sum_assured"] & ~rows["policy_id"].isin(in_force)
+    message = "this policy was written in the year. Give its sum_assured and premium, which Forms 43 and 44 need."
+    rows.warn(unsized, "policy_id", message)
     return rows.frame.assign(origin=rows.origins("policy_id"), source=rows.origin(None), row=rows.frame.index)
+
+
+def reject_outside_year(rows: Rows, start: dt.date, end: dt.date) -> None:
+    outside = (rows["date"] < pd.Timestamp(start)) | (rows["date"] > pd.Timestamp(end))
+    rows.reject(outside, "date", f"this is not between {start:%d %B %Y} and {end:%d %B %Y}. Correct or remove it.")
+
+
+def _terms_of(events: pd.DataFrame, policies: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """Of the policy that each event befell; missing if it is not among these."""
+    own = policies.loc[policies["policy_id"].isin(events["policy_id"].dropna()), ["policy_id", *columns]]
+    return own.drop_duplicates("policy_id").set_index("policy_id").reindex(events["policy_id"]).set_axis(events.index)
+
+
+def years_since_opening(events: pd.DataFrame, opening: pd.DataFrame | None, start: dt.date) -> Floats:
+    """To each event's `date`. It is counted in the policy's own months, so that its due dates fall exactly."""
+    dates = events["date"].to_numpy("M8[D]")
+    years = years_between(np.array(start, "M8[D]"), dates)
+    if opening is None:
+        return years
+    was = _terms_of(events, opening, "start_date", "duration")
+    own = years_between(was["start_date"].to_numpy("M8[D]"), dates) - was["duration"].to_numpy()
+    return np.where(np.isnan(own), years, own)
+
+
+def complete_exits(
+    exits: pd.DataFrame,
+    opening: pd.DataFrame | None,
+    closing: pd.DataFrame,
+    products: Mapping[str, Product | None],
+    start: dt.date,
+) -> pd.DataFrame:
+    """With the time to each, and the terms of those written in the year. Part of a new model point has the rest's."""
+    terms = ["sum_assured", "premium", "frequency", "reinsured", "start_date"]
+    exits = exits.astype({"frequency": float}).reset_index(drop=True)
+    exits[terms] = exits[terms].fillna(_terms_of(exits, closing, *terms))
+    assurances = [name for name, product in products.items() if product and product.type in PAYS_ON_DEATH]
+    claim = (exits["paid"] / exits["count"].fillna(1.0)).where(exits["class"].isin(assurances))
+    return exits.assign(
+        elapsed=years_since_opening(exits, opening, start),
+        sum_assured=exits["sum_assured"].fillna(claim.where(exits["cause"] == Cause.DEATH)),
+        duration=years_between(exits["start_date"].to_numpy("M8[D]"), exits["date"].to_numpy("M8[D]")),
+    )
 
 
 def load_last_return(rows: Rows) -> pd.DataFrame:

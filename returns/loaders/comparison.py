@@ -59,7 +59,8 @@ def _keyed(reader: Reader, sheet: Sheet) -> pd.DataFrame | None:
         sheet.columns[0].name,
     )
     key = rows[name].astype("str").fillna("")
-    for other in (other for other in _ALSO.get(name, []) if other in rows.frame):
+    also = ["date"] if sheet.name == "alterations" else _ALSO.get(name, [])
+    for other in (other for other in also if other in rows.frame):
         key = key + (", " + rows[other].astype("str").str.removesuffix(".0")).where(rows.filled[other], "")
     repeat = key.groupby(key).cumcount()
     return rows.frame.set_axis(pd.Index(np.where(repeat > 0, key + " (" + (repeat + 1).astype(str) + ")", key)))

@@ -11,9 +11,10 @@ import pandas as pd
 from returns.errors import Problem
 from returns.loaders import accounts
 from returns.loaders.accounts import ANALYSIS, EXITS, FUNDS, LAST_RETURN, LEDGER
+from returns.loaders.alterations import ALTERATIONS, load_alterations
 from returns.loaders.assets import ASSETS, OPENING_ASSETS, load_assets
 from returns.loaders.bases import BASES, INTEREST, OPENING_BASES, load_bases, override_bases
-from returns.loaders.columns import Choice, Column, Date, Money, Number, Sheet, Text, Yearly
+from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
 from returns.loaders.currencies import CURRENCY_SETTING
 from returns.loaders.estate_sheets import ESTATE_SHEETS
 from returns.loaders.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience
@@ -30,11 +31,11 @@ from returns.loaders.rules import RULES, rules_on
 from returns.loaders.scales import SCALES, Scales
 from returns.loaders.status import Leavers, exits_of, part_by_status
 from returns.loaders.units import UNITS, load_units, set_unit_values
-from returns.model.accounts import Fund
+from returns.model.accounts import Fund, Tolerances
 from returns.model.basis import Basis
 from returns.model.office import Books, Office, YearEnd
 from returns.model.product import ONLY_FUND, Product
-from returns.model.vocabulary import AgeDefinition, Method
+from returns.model.vocabulary import AgeDefinition, Method, Status
 
 OFFICE = Sheet(
     "office",
@@ -52,6 +53,10 @@ OFFICE = Sheet(
         Column("consols_yield", INTEREST, "The yield on Consols, where the rules limit equity yields to it."),
         Column("opening_consols_yield", INTEREST, "The same at the opening date."),
         Column("steps", Choice({"monthly": 12, "yearly": 1}), "The step of projections.", default="monthly"),
+        Column("surplus_tolerance", Money(), "The most surplus that may be left unexplained in each fund. If blank, "
+               "about 0.1% of its premiums and 0.001% of its reserves."),
+        Column("unit_price_tolerance", Rate(0, 1), "How far a policy's units bought and cancelled in the year may be "
+               f"from those at evenly moving prices. If blank, {Tolerances.unit_prices:.0%}."),
         CURRENCY_SETTING,
     ),
     ("settings", "company"),
@@ -70,8 +75,8 @@ CONTROLS = Sheet(
 )
 OFFICE_SHEETS = (
     OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, UNITS, POLICIES,
-    OPENING_POLICIES, NEW_BUSINESS, EXITS, CONTROLS, ASSETS, OPENING_ASSETS, LEDGER, ANALYSIS, LAST_RETURN, RULES,
-    OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, MAPPING,
+    OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, ASSETS, OPENING_ASSETS, LEDGER, ANALYSIS,
+    LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, MAPPING,
 )  # fmt: skip
 
 _DATE_OPTION = Sheet("options", "", (replace(OFFICE["valuation_date"], name="date", required=False, synonyms=()),))
@@ -145,7 +150,9 @@ class OfficeLoader:
             rows, withdrawn = part_by_status(rows, None)
             new_business = self._year_end(rows, withdrawn, self._bases, future=True)
             rows.reject(rows["duration"] > 0, "duration", "this policy has begun. Move it to the policies sheet.")
-        rest = self._accounts(opening, leavers) if self._whole else {}
+        rest = self._accounts() if self._whole else {}
+        if self._whole:
+            rest |= self._movements(opening, closing, leavers)
         if self._whole or projecting:
             rest["profit_basis"] = load_profit_basis(reader, self._products or (), self.scales)
         controls = self._controls()
@@ -182,6 +189,11 @@ class OfficeLoader:
         portfolio = load_portfolio(rows, bases, date, self._definition, future, leavers.listing if leavers else None)
         if not opening and not self._reader.findings.problems:
             warn_of_implausible(rows, portfolio, bases)
+        if self._whole:
+            # The two year ends are compared on the dates themselves, since an age may hide a wrong one.
+            dates = {name: rows[name] for name in ("birth_date", "second_birth_date", "start_date")}
+            frame = portfolio.frame.assign(paid_up=rows["status"] == Status.PAID_UP, **dates)
+            portfolio = replace(portfolio, frame=frame)
         used = set(portfolio.frame["basis"].unique())
         products = {name: product for name, product in (self._products or {}).items() if product}
         return YearEnd(
@@ -251,7 +263,7 @@ class OfficeLoader:
             return None
         return self._year_end(*part_by_status(rows, self._settings.get("opening_date")), bases, opening=True)
 
-    def _accounts(self, opening: YearEnd | None, leavers: Leavers | None) -> dict[str, Any]:
+    def _accounts(self) -> dict[str, Any]:
         """The parts of an Office that only the return and the accounts use."""
         reader, funds, products, settings = self._reader, self._funds, self._products or {}, self._settings
         ledger = accounts.load_ledger(rows, funds) if (rows := reader.read(LEDGER)) else (None, None)
@@ -270,17 +282,36 @@ class OfficeLoader:
             found[f"{prefix}books"] = Books(
                 settings.get(date), rules, ledger[year], analysis[year], assets, self._units[year], *yields
             )
-        policies, start = opening.portfolio.frame if opening else None, settings.get("opening_date")
-        if (rows := reader.read(EXITS)) is not None:
-            found["exits"] = accounts.load_exits(rows, policies, products, start, self._date)
-        if leavers and start:
-            found["exits"] = exits_of(leavers, found.get("exits"), policies, products, start)
+        prices = settings.get("unit_price_tolerance")
+        found["tolerances"] = Tolerances(
+            settings.get("surplus_tolerance"), Tolerances.unit_prices if prices is None else prices
+        )
         if rows := reader.read(OPENING_EXPERIENCE):
             rows.refer("experience", self._experience, "experience")
             found["opening_experience"] = load_experience(rows, self.tables, self.scales)
         if rows := reader.read(LAST_RETURN):
             found["last_return"] = accounts.load_last_return(rows)
         return found
+
+    def _movements(self, opening: YearEnd | None, closing: YearEnd | None, leavers: Leavers | None) -> dict[str, Any]:
+        """The exits and the alterations."""
+        products, start, end = self._products or {}, self._settings.get("opening_date"), self._date
+        left, altered = self._reader.read(EXITS), self._reader.read(ALTERATIONS)
+        if closing is None:
+            return {}
+        before, after = opening.portfolio.frame if opening else None, closing.portfolio.frame
+        exits = alterations = None
+        if left is not None:
+            exits = accounts.load_exits(left, before, after["policy_id"], products, start, end)
+        if leavers and start:
+            exits = exits_of(leavers, exits, before, products, start)
+        if exits is not None and start:
+            exits = accounts.complete_exits(exits, before, after, products, start)
+        if altered and before is None:
+            altered.problem(None, "", "alterations are made to last year's policies. Add a sheet opening_policies.")
+        elif altered and before is not None and start and end:
+            alterations = load_alterations(altered, before, after, products, self._linked_funds, start, end)
+        return {"exits": exits, "alterations": alterations}
 
     def _controls(self) -> pd.DataFrame | None:
         if not (rows := self._reader.read(CONTROLS)):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from returns.loaders.policy_sheet import SINGLE_PREMIUM
 from returns.loaders.rows import Rows
 from returns.model.accounts import Cause
 from returns.model.vocabulary import Status
@@ -95,6 +96,8 @@ def exits_of(
     unknown.frame["class"] = unknown["class"].fillna(unknown["type"].astype("str"))
     unknown.refer("class", products, "products")
     unknown.require(unknown["class"].isna(), "class", "Give a class from the products sheet.")
+    frequency = unknown["frequency"].astype(float)
+    premium = unknown["premium"].fillna(unknown["instalment"] * frequency)
     stood_for = pd.DataFrame(
         {
             "policy_id": rows["policy_id"],
@@ -103,6 +106,11 @@ def exits_of(
             "count": rows["count"].where(rows.filled["count"], np.nan),
             "paid": rows["claim_paid"],
             "class": unknown["class"],
+            "sum_assured": unknown["annuity"].where(unknown["annuity"] > 0, unknown["sum_assured"]),
+            "premium": premium.mask(frequency == SINGLE_PREMIUM, 0.0),
+            "frequency": frequency.mask(frequency == SINGLE_PREMIUM, 1.0),
+            "start_date": unknown["start_date"],
+            "reinsured": unknown["reinsured"],
             "origin": rows.origins("status"),
         },
         index=rows.frame.index,

@@ -84,3 +84,33 @@ class Cause(StrEnum):
     EXPIRY = "expiry"
     SURRENDER = "surrender"
     LAPSE = "lapse"
+
+
+class Alteration(StrEnum):
+    ALTERATION = "alteration"
+    PAID_UP = "paid up"
+    CORRECTION = "correction"
+    CHANGE_OF_CLASS = "change of class"
+    PART_SURRENDER = "part surrender"
+    SWITCH = "switch"
+    REVIVAL = "revival"
+
+
+ALTERABLE = (
+    "class", "sum_assured", "bonus", "premium", "frequency", "term", "premium_term", "female", "birth_date",
+    "start_date", "entry_age", "duration", "lives", "second_female", "second_birth_date", "second_entry_age",
+    "reversion", "annuity_frequency", "in_arrears", "guarantee", "escalation", "loan_rate", "reinsured", "linked_fund",
+    "units", "capital_units",
+)  # fmt: skip
+"""The columns of a portfolio that an alteration may set."""
+
+NEW_EXIT_TERMS = ("sum_assured", "premium", "frequency", "reinsured", "duration")
+"""What an exit brings with it if the policy was also written in the year. `duration` is that at which it left."""
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    surplus: float | None = None
+    """The most that may be left unexplained in each fund. If None, it follows from the fund's size."""
+    unit_prices: float = 0.2
+    """The share by which the units bought and cancelled may differ from those at evenly moving prices."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from returns.model.accounts import Fund
+from returns.model.accounts import Fund, Tolerances
 from returns.model.basis import Basis
 from returns.model.experience import Experience
 from returns.model.policy import Policy
@@ -38,7 +38,8 @@ class Portfolio:
     """One row a policy or model point, indexed by its row in the sheet.
 
     The columns are Policy's fields, with `policy_id`, `class`, `basis`, `count`, `new_bonus` and the units held.
-    `paid_up_at` is the duration at which a policy's premiums stopped, where a date says so.
+    `paid_up_at` is the duration at which a policy's premiums stopped, where a date says so. For the return there
+    are also `birth_date`, `second_birth_date` and `start_date`, where given, and `paid_up`, from the status.
     """
 
     frame: pd.DataFrame
@@ -108,4 +109,8 @@ class Office:
     books: Books | None = None
     opening_books: Books | None = None
     exits: pd.DataFrame | None = None
+    """`policy_id`, `cause`, `date`, `elapsed` years since the opening date, `count`, `paid` and NEW_EXIT_TERMS."""
     last_return: pd.DataFrame | None = None
+    alterations: pd.DataFrame | None = None
+    """`policy_id`, `date`, `elapsed`, `kind`, `count`, `paid`, `arrears`, and any new `cash_option` and ALTERABLE."""
+    tolerances: Tolerances = field(default_factory=Tolerances)

@@ -10,13 +10,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from returns.actuarial.instalments import instalments_due
 from returns.model.accounts import Account, Cause, Item
 from returns.model.vocabulary import Amounts, PolicyType
 from returns.profit.methods import Methods
 from returns.projection.runner import Lines
 from returns.projection.timeline import share
 from returns.statutory.movements import Movements
-from returns.statutory.surplus_analysis import instalments_due
+from returns.statutory.roll_forward import RollForward
 from returns.statutory.year import Valuation
 
 INVESTMENT, NEW_BUSINESS = "Investment return, after tax", "New business"
@@ -108,8 +109,9 @@ class Movement:
     @cached_property
     def _premiums_due(self) -> float:
         """On the opening policies, for as long as each stayed."""
-        spells, positions = self.movements.spells
-        until = np.minimum(spells["duration"] + spells["years"], spells["premium_term"])
+        rolled = RollForward(self.movements).spells
+        spells, positions = rolled.start, rolled.start["position"].to_numpy()
+        until = np.minimum(rolled.end["duration"], spells["premium_term"])
         due = instalments_due(spells["duration"].to_numpy(), np.asarray(until), spells["frequency"].to_numpy())
         return float(
             (

@@ -1,180 +1,229 @@
-"""The year's changes in business (Forms 43 and 44), from the opening policies, the closing policies and the exits."""
+"""What became of each opening policy, and where each closing policy came from, following each by its reference."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from returns.actuarial.payments import TIME_TOLERANCE
-from returns.model.accounts import Cause
-from returns.model.product import Product
-from returns.model.vocabulary import Territory
-from returns.statutory.origins import group_rows
+from returns.model.accounts import NEW_EXIT_TERMS, Alteration, Cause
+from returns.model.vocabulary import Floats, Lives, PolicyType
 from returns.statutory.year import Valuation
 
-_AMOUNTS = ["count", "benefit_amount", "premium_amount"]
+Positions = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+HALF_A_MONTH = 1 / 24
+_NO_EXITS = pd.DataFrame(
+    {
+        **{name: pd.Series(dtype=str) for name in ("policy_id", "cause", "class", "source")},
+        **{name: pd.Series(dtype=float) for name in ("elapsed", "count", "paid", "row", *NEW_EXIT_TERMS)},
+    }
+)
 
 
-def segment(product: Product) -> str:
-    return f"{'UK' if product.territory is Territory.UK else 'Overseas'} {product.category}"
+def positions_in(policies: pd.DataFrame, references: "pd.Series[str]") -> Positions:
+    """-1 for a reference that is not there."""
+    return np.asarray(pd.Index(policies["policy_id"]).get_indexer(pd.Index(references)))
 
 
-def by_class(amounts: pd.DataFrame, classes: "pd.Series[str]", source: str) -> pd.DataFrame:
-    """Totals by class of records that are indexed by their input row."""
-    classes = classes.astype(str).rename("class")
-    totals = amounts.groupby(classes).sum()
-    return totals.assign(origin=group_rows(source, [classes]) if len(classes) else "", label=totals.index).reset_index()
+def total_at(positions: "Positions | pd.Series[int]", amounts: "Floats | pd.Series[float]", size: int) -> Floats:
+    """The amounts added up by position, leaving out those at -1."""
+    at = np.asarray(positions, dtype=np.intp)
+    return np.bincount(at[at >= 0], np.asarray(amounts, dtype=float)[at >= 0], size).astype(float)
 
 
-def new_business(valuation: Valuation, years: float) -> pd.DataFrame:
-    """Written in the year and in force at its end."""
-    new = valuation.policies[valuation.policies["duration"] < years - TIME_TOLERANCE]
-    totals, products = (
-        by_class(new[_AMOUNTS], new["class"], valuation.year_end.portfolio.source),
-        valuation.year_end.products,
-    )
-    totals = totals.sort_values("class", key=lambda names: names.map(list(products).index))
-    listed = [products[name] for name in totals["class"]]
-    return totals.assign(description=[each.description for each in listed], segment=list(map(segment, listed)))
+@dataclass(frozen=True)
+class Arrivals:
+    """For each closing policy, how many of its count came into force in each way."""
+
+    new: Floats
+    survivors: Floats
+    """Those that go on after the first of two deaths."""
+    vested: Floats
+    revived: Floats
+    unrecorded: Floats
+    since: Floats
+    """The duration at which they came."""
 
 
 @dataclass(frozen=True)
 class Movements:
-    """`opening` is None in an office's first year. A policy is followed by its reference and its class."""
+    """`opening` is None in an office's first year. `exits` and `alterations` are as in Office."""
 
     opening: Valuation | None
     closing: Valuation
     exits: pd.DataFrame | None
     years: float
+    alterations: pd.DataFrame | None = None
+
+    @property
+    def before(self) -> pd.DataFrame:
+        return self.opening.year_end.portfolio.frame if self.opening else self.after.iloc[:0]
+
+    @property
+    def after(self) -> pd.DataFrame:
+        return self.closing.year_end.portfolio.frame
 
     @cached_property
-    def _before(self) -> pd.DataFrame:
-        policies = self.opening.policies if self.opening else self.closing.policies.iloc[:0]
-        return policies[["policy_id", "class", "duration", *_AMOUNTS]].astype({"class": str})
-
-    @cached_property
-    def _after(self) -> pd.DataFrame:
-        return self.closing.policies[["policy_id", "class", "duration", *_AMOUNTS]].astype({"class": str})
-
-    @cached_property
-    def later_position(self) -> np.ndarray:
+    def later_position(self) -> Positions:
         """For each opening policy, its position among the closing policies, or -1."""
-        return np.asarray(pd.Index(self._after["policy_id"]).get_indexer(pd.Index(self._before["policy_id"])))
+        return positions_in(self.after, self.before["policy_id"])
+
+    def _later(self, figures: "np.ndarray | pd.Series[float] | pd.Series[bool]") -> np.ndarray:
+        """A figure of the closing policies, for each opening policy; nil or False if it has gone."""
+        values = np.asarray(figures)
+        return np.asarray(np.append(values, np.zeros(1, values.dtype))[self.later_position])
+
+    @cached_property
+    def written_in_year(self) -> Mask:
+        """For each closing policy, whether it began on or after the opening date."""
+        by_duration = (self.after["duration"] <= self.years + TIME_TOLERANCE).to_numpy()
+        if self.opening is None or self.opening.year_end.date is None:
+            return by_duration
+        start = self.after["start_date"]
+        return np.where(start.isna(), by_duration, start >= pd.Timestamp(self.opening.year_end.date))
+
+    @cached_property
+    def _widowed(self) -> Mask:
+        """The opening policies on the last survivor of two lives that are now on one."""
+        on_two_lives = (self.before["lives"] == Lives.LAST_SURVIVOR).to_numpy()
+        return np.asarray(on_two_lives & self._later(self.after["lives"] == Lives.SINGLE))
+
+    @cached_property
+    def _in_payment(self) -> Mask:
+        """The opening deferred annuities that are now being paid."""
+        deferred = (self.before["type"] == PolicyType.DEFERRED_ANNUITY).to_numpy()
+        return np.asarray(deferred & self._later(self.after["type"] == PolicyType.ANNUITY))
+
+    def _implied_exits(self, recorded: pd.DataFrame) -> pd.DataFrame:
+        """A first death, or a vesting on its due date, shows in the policies themselves and needs no record."""
+        before, altered = self.before, self.alterations
+        due = (before["term"] - before["duration"] <= self.years + HALF_A_MONTH).to_numpy()
+        implied = np.flatnonzero(self._widowed | (self._in_payment & due))
+        references = before["policy_id"].iloc[implied]
+        known = references.isin(recorded["policy_id"][recorded["cause"].isin((Cause.DEATH, Cause.MATURITY))])
+        if altered is not None:
+            known |= references.isin(altered["policy_id"][altered["lives"].notna() | altered["class"].notna()])
+        implied = implied[~known.to_numpy()]
+        closing = self.after.iloc[self.later_position[implied]]
+        return pd.DataFrame(
+            {
+                "policy_id": closing["policy_id"].to_numpy(),
+                "cause": np.where(self._in_payment[implied], Cause.MATURITY.value, Cause.DEATH.value),
+                "count": np.minimum(closing["count"].to_numpy(), before["count"].to_numpy()[implied]),
+                "source": self.closing.year_end.portfolio.source,
+                "row": closing.index,
+            }
+        )
 
     @cached_property
     def leavers(self) -> pd.DataFrame:
-        """The exits, each with its class, its count and its position among the opening policies, or -1."""
-        columns = ["policy_id", "cause", "date", "count", "paid", "class", "origin", "source", "row"]
-        exits = (
-            pd.DataFrame(columns=columns).astype({"count": float, "date": "M8[s]"})
-            if self.exits is None
-            else self.exits
-        )
-        position = pd.Index(self._before["policy_id"]).get_indexer(pd.Index(exits["policy_id"]))
-        was = self._before.reset_index(drop=True).reindex(position).set_axis(exits.index)
-        count = exits["count"].fillna(was["count"]).fillna(1.0)
-        share = (count / was["count"]).fillna(0.0)
-        amounts = {name: (was[name] * share).fillna(0.0) for name in _AMOUNTS[1:]}
-        return exits.assign(position=position, count=count, **amounts, **{"class": was["class"].fillna(exits["class"])})
+        """The exits, each with its class, its count and its `position` among the opening policies, or -1.
 
-    @cached_property
-    def _still_there(self) -> np.ndarray:
-        """For each opening policy, how many of its count are among the closing policies, in whatever class."""
-        there = np.append(self._after["count"].to_numpy(), 0.0)[self.later_position]
-        return np.asarray(np.minimum(there, self._before["count"].to_numpy()))
-
-    @cached_property
-    def _same_class(self) -> np.ndarray:
-        return np.asarray(
-            np.append(self._after["class"].to_numpy(), "")[self.later_position] == self._before["class"].to_numpy()
-        )
-
-    @cached_property
-    def continuing(self) -> np.ndarray:
-        """For each opening policy, how many of its count are still in force in the same class."""
-        return np.asarray(self._still_there * self._same_class)
-
-    @cached_property
-    def _left(self) -> np.ndarray:
-        known = self.leavers[self.leavers["position"] >= 0]
-        return np.bincount(known["position"].to_numpy(int), known["count"].to_numpy(float), len(self._before))
-
-    @cached_property
-    def moved(self) -> np.ndarray:
-        """Those now in another class, unless an exit (a vesting, say) already takes them out of the old one."""
-        return np.asarray(
-            np.clip(self._before["count"].to_numpy() - self._left, 0, self._still_there) * ~self._same_class
-        )
-
-    @cached_property
-    def added(self) -> np.ndarray:
-        """For each closing policy, how many of its count were not in force in that class at the opening date."""
-        found = self.later_position >= 0
-        return np.asarray(
-            self._after["count"].to_numpy()
-            - np.bincount(self.later_position[found], self.continuing[found], len(self._after))
-        )
-
-    @cached_property
-    def missing(self) -> np.ndarray:
-        """For each opening policy, how many have gone with no exit. Negative if an exit is still in force."""
-        return np.asarray(self._before["count"].to_numpy() - self._left - self.continuing - self.moved)
-
-    @cached_property
-    def spells(self) -> tuple[pd.DataFrame, np.ndarray]:
-        """The opening terms of each policy that stayed and of each exit, and their opening positions.
-
-        `years` is how long it stayed, and `cause` is blank unless it left.
+        `goes_on` marks a first death or a vesting, after which the policy is in force in another form.
         """
-        assert self.opening is not None and self.opening.year_end.date is not None
-        leavers, stayed = self.leavers.query("position >= 0"), np.flatnonzero(self.continuing > 0)
-        positions = np.concatenate([stayed, leavers["position"].to_numpy(int)])
-        spells = self.opening.year_end.portfolio.frame.iloc[positions].reset_index(drop=True)
-        spells["count"] = np.concatenate([self.continuing[stayed], leavers["count"].to_numpy(float)])
-        spells["cause"] = pd.Series([""] * len(stayed) + leavers["cause"].tolist(), dtype=str)
-        dated = (leavers["date"] - pd.Timestamp(self.opening.year_end.date)).dt.days.to_numpy(float) / 365.25
-        years = np.concatenate([np.full(len(stayed), self.years), np.where(np.isnan(dated), self.years / 2, dated)])
-        to_term = (spells["term"] - spells["duration"]).to_numpy()
-        ended = spells["cause"].isin((Cause.MATURITY, Cause.EXPIRY)).to_numpy() & (
-            to_term <= self.years + TIME_TOLERANCE
+        recorded = _NO_EXITS if self.exits is None else self.exits
+        exits = pd.concat([recorded, self._implied_exits(recorded)], ignore_index=True)
+        position = positions_in(self.before, exits["policy_id"])
+        was = self.before[["class", "count", "reinsured"]].reset_index(drop=True).reindex(position)
+        was = was.set_axis(exits.index)
+
+        def flagged(opening: Mask) -> Mask:
+            return np.asarray(np.append(opening, False)[position])
+
+        # An annuity that was bought afresh with the cash paid out is new business.
+        bought = (exits["paid"] > 0) & flagged(self._later(self.written_in_year))
+        first_death = (exits["cause"] == Cause.DEATH) & flagged(self._widowed)
+        vesting = (exits["cause"] == Cause.MATURITY) & flagged(self._in_payment) & ~bought
+        return exits.assign(
+            position=position,
+            count=exits["count"].fillna(was["count"]).fillna(1.0),
+            reinsured=was["reinsured"].fillna(exits["reinsured"]).fillna(0.0),
+            goes_on=first_death | vesting,
+            row=exits["row"].astype(int),
+            **{"class": was["class"].astype(object).fillna(exits["class"]).astype(str)},
         )
-        return spells.assign(years=np.minimum(np.where(ended, to_term, years), to_term)), positions
+
+    @cached_property
+    def _left(self) -> Floats:
+        return total_at(self.leavers["position"], self.leavers["count"], len(self.before))
+
+    def _going_on(self, cause: Cause) -> Floats:
+        """For each closing policy."""
+        own = self.leavers[self.leavers["goes_on"] & (self.leavers["cause"] == cause)]
+        return total_at(self.later_position[own["position"].to_numpy()], own["count"], len(self.after))
+
+    @cached_property
+    def _revivals(self) -> pd.DataFrame:
+        """Each with its `position` among the closing policies. A blank count is all that are not otherwise there."""
+        if self.alterations is None:
+            return pd.DataFrame({"position": np.zeros(0, np.intp), "count": 0.0, "elapsed": 0.0})
+        revivals = self.alterations[self.alterations["kind"] == Alteration.REVIVAL]
+        position = positions_in(self.after, revivals["policy_id"])
+        stayed = total_at(self.later_position, self.before["count"].to_numpy() - self._left, len(self.after))
+        rest = np.maximum(self.after["count"].to_numpy() - stayed, 0.0)[position]
+        return revivals.assign(position=position, count=np.where(revivals["count"].isna(), rest, revivals["count"]))
+
+    @cached_property
+    def _revived(self) -> Floats:
+        return total_at(self._revivals["position"], self._revivals["count"], len(self.after))
+
+    @cached_property
+    def staying(self) -> Floats:
+        """For each opening policy, how many of its count were in force all year, in whatever class."""
+        count = self.before["count"].to_numpy()
+        came_back = self._going_on(Cause.DEATH) + self._going_on(Cause.MATURITY) + self._revived
+        there = np.clip(self._later(self.after["count"].to_numpy() - came_back), 0.0, count)
+        # A reference may be given to a new contract once the old one has left.
+        began_again = self._later(self.written_in_year) & (self.before["duration"] > 0).to_numpy()
+        return np.where(began_again & (self._left >= count), 0.0, there)
+
+    @cached_property
+    def _same_class(self) -> Mask:
+        classes = self.after["class"].cat.set_categories(self.before["class"].cat.categories)
+        return np.asarray(self._later(classes.cat.codes + 1) == self.before["class"].cat.codes.to_numpy() + 1)
+
+    @cached_property
+    def continuing(self) -> Floats:
+        """Those that stayed in the same class."""
+        return np.where(self._same_class, self.staying, 0.0)
+
+    @cached_property
+    def moved(self) -> Floats:
+        """Those that stayed, but are now in another class."""
+        return np.where(self._same_class, 0.0, self.staying)
+
+    @cached_property
+    def added(self) -> Floats:
+        """For each closing policy, how many of its count were not in force in that class at the opening date."""
+        return np.asarray(
+            self.after["count"].to_numpy() - total_at(self.later_position, self.continuing, len(self.after))
+        )
+
+    @cached_property
+    def missing(self) -> Floats:
+        """For each opening policy, how many have gone with no exit. Negative if an exit is still in force."""
+        return np.asarray(self.before["count"].to_numpy() - self._left - self.staying)
+
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        after, size = self.after, len(self.after)
+        stayed = total_at(self.later_position, self.staying, size)
+        rest = after["count"].to_numpy() - stayed
+        survivors = np.minimum(self._going_on(Cause.DEATH), rest)
+        vested = np.minimum(self._going_on(Cause.MATURITY), rest - survivors)
+        revived = np.minimum(self._revived, rest - survivors - vested)
+        rest = rest - survivors - vested - revived
+        new = np.where(self.written_in_year & (stayed + survivors + vested == 0), rest, 0.0)
+        elapsed, going_on = np.full(size, self.years / 2), self.leavers[self.leavers["goes_on"]]
+        elapsed[self.later_position[going_on["position"].to_numpy()]] = going_on["elapsed"].fillna(self.years / 2)
+        elapsed[self._revivals["position"].to_numpy()] = self._revivals["elapsed"]
+        since = np.where(new > 0, 0.0, np.maximum(after["duration"].to_numpy() - (self.years - elapsed), 0.0))
+        return Arrivals(new, survivors, vested, revived, rest - new, since)
 
     def unexplained(self) -> pd.DataFrame:
-        return self._before.assign(missing=self.missing).query("abs(missing) > 1e-9")
-
-    def figures(self) -> pd.DataFrame:
-        """One row for each movement and class."""
-        before, after, leavers = self._before, self._after, self.leavers
-        opening = self.opening.year_end.portfolio.source if self.opening else ""
-        closing = self.closing.year_end.portfolio.source
-
-        def part(policies: pd.DataFrame, number: np.ndarray) -> pd.DataFrame:
-            return policies[_AMOUNTS].mul(number / policies["count"].where(policies["count"] > 0, 1.0), axis=0)
-
-        staying = after["count"].to_numpy() - self.added
-        found = self.later_position >= 0
-        was = part(before, self.continuing)[found].set_axis(after.index[self.later_position[found]])
-        is_new = (after["duration"] < self.years - TIME_TOLERANCE).to_numpy()
-        exits = [(str(source), own.set_index("row")) for source, own in leavers.groupby("source", sort=False)]
-        movements = [
-            ("opening", before[_AMOUNTS], before, opening),
-            ("new", part(after, self.added * is_new), after, closing),
-            *(("new", own.loc[own["position"] < 0, _AMOUNTS], own, source) for source, own in exits),
-            ("moved in", part(after, self.added * ~is_new), after, closing),
-            ("altered", part(after, staying).sub(was, fill_value=0.0).assign(count=0.0), after, closing),
-            *(
-                (str(cause), own.loc[own["cause"] == cause, _AMOUNTS], own, source)
-                for cause in Cause
-                for source, own in exits
-            ),
-            ("moved out", part(before, self.moved), before, opening),
-            ("closing", after[_AMOUNTS], after, closing),
-        ]
-        totals = []
-        for name, amounts, records, source in movements:
-            amounts = amounts[(amounts.abs() > 1e-9).any(axis=1)]
-            totals.append(by_class(amounts, records["class"][amounts.index], source).assign(movement=name))
-        figures = pd.concat([each for each in totals if len(each)], ignore_index=True)
-        return figures.assign(segment=figures["class"].map(lambda name: segment(self.closing.year_end.products[name])))
+        policies = self.before[["policy_id", "class"]].astype({"class": str})
+        return policies.assign(missing=self.missing).query("abs(missing) > 1e-9")

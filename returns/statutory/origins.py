@@ -8,6 +8,13 @@ import pandas as pd
 from returns.model.basis import Basis
 
 _ROWS_NAMED = 6
+_POLICIES_NAMED = 10
+
+
+def some_of(policies: Sequence[str], count: int) -> str:
+    """The first few of `count` policies, for a message."""
+    named = ", ".join(policies[:_POLICIES_NAMED])
+    return f"{named} and {count - _POLICIES_NAMED:,} more" if count > _POLICIES_NAMED else named
 
 
 def rows_behind(source: str, rows: Sequence[int], count: int) -> str:

@@ -1,0 +1,302 @@
+"""What a basis expects of a policy between two durations, after reinsurance and before any floor.
+
+The time is cut at each anniversary, so that within a piece the benefit is level and deaths are evenly spread. Every
+figure is worked out from its own formula, and together they satisfy the recursion for policy values:
+
+    start + valuation premiums + interest - expenses - annuities - mortality = end + provided
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from returns.actuarial.benefits import basic_benefit, future_bonus
+from returns.actuarial.expenses import expense_value, initial_expenses
+from returns.actuarial.instalments import instalments_due, mean_due_date, premiums_due
+from returns.actuarial.life_functions import annuity, pure_endowment
+from returns.actuarial.payments import Pattern
+from returns.actuarial.policy_values import policy_value, value_with_premium
+from returns.actuarial.status import Part, Status, status_of
+from returns.model.basis import Basis, Expenses
+from returns.model.mortality import Mortality
+from returns.model.policy import Policy
+from returns.model.vocabulary import CONTINUOUS, PAYS_ON_DEATH, Amounts, Lives, Method, PolicyType
+
+
+@dataclass(frozen=True)
+class Expected:
+    start: Amounts = 0.0
+    end: Amounts = 0.0
+    """The policy values, with no new bonus and with expenses at the opening prices."""
+    provided: Amounts = 0.0
+    """What the basis had set aside, beyond `end`, for the bonus and the inflation of the time between."""
+    interest: Amounts = 0.0
+    office_premiums: Amounts = 0.0
+    valuation_premiums: Amounts = 0.0
+    expenses: Amounts = 0.0
+    annuities: Amounts = 0.0
+    reinsured_annuities: Amounts = 0.0
+    mortality: Amounts = 0.0
+    """The expected death strain."""
+
+
+def retained(value: Amounts, expenses: Amounts, reinsured: Amounts) -> Amounts:
+    """The reinsurer shares benefits and premiums, but not the office's expenses."""
+    return value - reinsured * (value - expenses)
+
+
+def later(policy: Policy, duration: Amounts) -> Policy:
+    """The policy at a later duration. An annuity has risen at each anniversary."""
+    if policy.type is not PolicyType.ANNUITY:
+        return replace(policy, duration=duration)
+    anniversaries = np.floor(duration) - np.floor(policy.duration)
+    return replace(policy, duration=duration, sum_assured=basic_benefit(policy).after(anniversaries))
+
+
+def chance_of_death(policy: Policy, mortality: Mortality, until: Amounts) -> Amounts:
+    """For one life or the first of two, up to a duration in the same policy year."""
+    anniversary = np.floor(policy.duration) + 1
+    from_now = pure_endowment(status_of(policy, mortality), 0.0, anniversary)
+    from_then = pure_endowment(status_of(replace(policy, duration=until), mortality), 0.0, anniversary)
+    # In a table's last year nobody reaches the anniversary.
+    evenly = (until - policy.duration) / (anniversary - policy.duration)
+    return np.where(from_then > 0, 1 - from_now / np.where(from_then > 0, from_then, 1.0), evenly)
+
+
+def expected_until(policy: Policy, basis: Basis, duration: Amounts) -> Expected:
+    if basis.method is Method.NET_PREMIUM:
+        basis = replace(basis, expenses=Expenses())
+    opening = policy_value(policy, basis)
+    start = retained(opening.value, opening.expense_value, policy.reinsured)
+    kept = 1 - policy.reinsured
+    value, interest, expenses, annuities, mortality = start, *np.zeros((4, *np.shape(start)))
+    for piece in _pieces(policy, basis, opening.premium, duration):
+        interest = interest + piece.interest(value)
+        expenses = expenses + sum(each.amount for each in piece.expenses)
+        annuities = annuities + piece.annuity.amount
+        mortality = mortality + piece.death_strain
+        value = piece.closing_value
+    end = value
+    if basis.method is not Method.NET_PREMIUM:
+        closing = value_with_premium(later(policy, duration), basis, opening.premium)
+        end = retained(closing.value, closing.expense_value, policy.reinsured)
+    due = premiums_due(policy, policy.duration, duration)
+    return Expected(
+        start=start,
+        end=end,
+        provided=value - end,
+        interest=interest,
+        office_premiums=policy.premium * due * kept,
+        valuation_premiums=opening.premium * due * kept,
+        expenses=expenses,
+        annuities=annuities * kept,
+        reinsured_annuities=annuities * policy.reinsured,
+        mortality=mortality,
+    )
+
+
+@dataclass(frozen=True)
+class _Payments:
+    """Their total, and the average duration at which they fall."""
+
+    amount: Amounts
+    date: Amounts
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """Part of one policy year. `first` is the policy as it was valued, and `policy` as the basis expects it now."""
+
+    first: Policy
+    policy: Policy
+    basis: Basis
+    premium: Amounts
+    until: Amounts
+
+    @property
+    def years(self) -> Amounts:
+        return self.until - self.policy.duration
+
+    def _prices(self, duration: Amounts) -> Amounts:
+        return (1 + self.basis.expenses.inflation) ** (duration - self.first.duration)
+
+    def _accumulated(self, payments: _Payments) -> Amounts:
+        return payments.amount * (1 + self.basis.interest) ** (self.until - payments.date)
+
+    @cached_property
+    def _bonus_to_come(self) -> Pattern:
+        if self.basis.method is Method.BONUS_RESERVE:
+            return future_bonus(self.policy, self.basis)
+        return Pattern(0.0)
+
+    @cached_property
+    def closing(self) -> Policy:
+        added = self._bonus_to_come.after(np.floor(self.until) - np.floor(self.policy.duration))
+        return replace(later(self.policy, self.until), bonus=self.policy.bonus + added)
+
+    def _value(self, policy: Policy) -> Amounts:
+        """At the piece's end, with the expenses that the first valuation allowed for."""
+        basis, expenses = self.basis, self.basis.expenses
+        valued = value_with_premium(policy, basis, self.premium)
+        value = retained(valued.value, valued.expense_value, policy.reinsured)
+        if expenses.inflation:
+            per_policy = Expenses(
+                renewal_per_policy=expenses.renewal_per_policy,
+                claim_per_policy=expenses.claim_per_policy,
+                inflation=expenses.inflation,
+                renewal_from_year=expenses.renewal_from_year,
+            )
+            inflating = expense_value(policy, replace(basis, expenses=per_policy), 0.0, 0.0)
+            value = value + (self._prices(self.until) - 1) * inflating
+        if expenses.renewal_of_benefit and policy.type is PolicyType.ANNUITY:
+            of_benefit = Expenses(
+                renewal_of_benefit=expenses.renewal_of_benefit, renewal_from_year=expenses.renewal_from_year
+            )
+            rise = replace(policy, sum_assured=policy.sum_assured - self.first.sum_assured)
+            value = value - expense_value(rise, replace(basis, expenses=of_benefit), 0.0, 0.0)
+        return value
+
+    @cached_property
+    def closing_value(self) -> Amounts:
+        return self._value(self.closing)
+
+    @cached_property
+    def _premium_dates(self) -> _Payments:
+        policy, since = self.policy, self.policy.duration
+        return _Payments(premiums_due(policy, since, self.until), mean_due_date(since, self.until, policy.frequency))
+
+    @cached_property
+    def annuity(self) -> _Payments:
+        """Before reinsurance."""
+        policy = self.policy
+        if policy.type is not PolicyType.ANNUITY:
+            return _Payments(0.0, self.until)
+        dates = (policy.duration, self.until, policy.annuity_frequency, policy.in_arrears)
+        return _Payments((policy.sum_assured + policy.bonus) * instalments_due(*dates), mean_due_date(*dates))
+
+    @cached_property
+    def _running_costs(self) -> list[_Payments]:
+        policy, expenses, premiums = self.policy, self.basis.expenses, self._premium_dates
+        frequency = policy.annuity_frequency if policy.type is PolicyType.ANNUITY else policy.frequency
+        date = mean_due_date(policy.duration, self.until, frequency)
+        yearly = expenses.renewal_per_policy * self._prices(date) + expenses.renewal_of_benefit * self.first.sum_assured
+        renewing = policy.duration >= expenses.renewal_from_year - 1
+        initial = np.where(self.years > 0, initial_expenses(policy, expenses, self.premium), 0.0)
+        return [
+            _Payments(initial, policy.duration),
+            _Payments(np.where(renewing, yearly * instalments_due(policy.duration, self.until, frequency), 0.0), date),
+            _Payments(
+                np.where(renewing, expenses.renewal_of_premium * self.premium * premiums.amount, 0.0), premiums.date
+            ),
+        ]
+
+    @property
+    def expenses(self) -> list[_Payments]:
+        paying_annuity = _Payments(self.basis.expenses.claim_of_benefit * self.annuity.amount, self.annuity.date)
+        return [*self._running_costs, paying_annuity]
+
+    @cached_property
+    def _cost_of_benefit(self) -> Amounts:
+        """To the office, of each 1 that is paid."""
+        return 1 - self.policy.reinsured + self.basis.expenses.claim_of_benefit
+
+    @cached_property
+    def _premiums_less_costs(self) -> list[_Payments]:
+        dates = self._premium_dates
+        premiums = _Payments(self.premium * (1 - self.policy.reinsured) * dates.amount, dates.date)
+        return [premiums, *(_Payments(-each.amount, each.date) for each in self._running_costs)]
+
+    @cached_property
+    def _annuity_outgo(self) -> _Payments:
+        return _Payments(-self.annuity.amount * self._cost_of_benefit, self.annuity.date)
+
+    def interest(self, opening_value: Amounts) -> Amounts:
+        held = [_Payments(opening_value, self.policy.duration), *self._premiums_less_costs, self._annuity_outgo]
+        return sum(self._accumulated(each) - each.amount for each in held)
+
+    def _stopped_by_death(self, payments: _Payments) -> Amounts:
+        """The part that falls after a death, on average, with interest to the piece's end."""
+        after_death = (payments.date - self.policy.duration) / np.where(self.years > 0, self.years, 1.0)
+        return self._accumulated(payments) * after_death
+
+    @cached_property
+    def _claim(self) -> Amounts:
+        """The cost of a claim on a death in the piece, at its end."""
+        policy, basis, m = self.policy, self.basis, self.basis.claim_frequency
+        if policy.type not in PAYS_ON_DEATH:
+            return 0.0
+        benefit = basic_benefit(policy).amount + policy.bonus
+        if basis.interim_bonus:
+            benefit = benefit + self._bonus_to_come.after(1)
+        paid = (policy.duration + self.until) / 2
+        if m == 1:
+            paid = np.floor(policy.duration) + 1
+        elif m != CONTINUOUS:
+            paid = paid + 0.5 / m
+        cost = benefit * self._cost_of_benefit + basis.expenses.claim_per_policy * self._prices(paid)
+        return self._accumulated(_Payments(cost, paid))
+
+    @cached_property
+    def _annuity_after_death(self) -> Amounts:
+        """The cost of the guaranteed payments still to come or, once there are none, the saving within the piece."""
+        policy, closing, basis = self.policy, self.closing, self.basis
+        if policy.type is not PolicyType.ANNUITY:
+            return 0.0
+        guaranteed = policy.duration < policy.guarantee
+        saving = self._stopped_by_death(self._annuity_outgo)
+        if not np.any(guaranteed):
+            return saving
+        certain = Status(basis.mortality, (Part(1.0, ()),), self.until)
+        amounts = [basic_benefit(closing), Pattern(closing.bonus)]
+        if basis.method is Method.BONUS_RESERVE:
+            amounts.append(future_bonus(closing, basis))
+        frequency, in_arrears = policy.annuity_frequency, policy.in_arrears
+        to_come = sum(
+            annuity(certain, basis.interest, policy.guarantee, frequency=frequency, in_arrears=in_arrears, pattern=each)
+            for each in amounts
+        )
+        return np.where(guaranteed, to_come * self._cost_of_benefit, saving)
+
+    @property
+    def death_strain(self) -> Amounts:
+        """The chance of each death, times what it would cost less the value that is held without it."""
+        policy, mortality = self.policy, self.basis.mortality
+        premiums_lost = sum(self._stopped_by_death(each) for each in self._premiums_less_costs)
+        on_death = self._claim + self._annuity_after_death + premiums_lost
+        if policy.lives is not Lives.LAST_SURVIVOR:
+            return chance_of_death(policy, mortality, self.until) * (on_death - self.closing_value)
+        qx = chance_of_death(_first_life(policy), mortality, self.until)
+        qy = chance_of_death(_second_life(policy), mortality, self.until)
+        first_alone = self._value(_first_life(self.closing))
+        second_alone = self._value(_second_life(self.closing))
+        if policy.type is PolicyType.ANNUITY or policy.type is PolicyType.DEFERRED_ANNUITY:
+            second_alone = second_alone + (1 - policy.reversion) * (self._annuity_after_death - self._seconds_annuity)
+        return (
+            qy * (1 - qx) * (first_alone - self.closing_value)
+            + qx * (1 - qy) * (second_alone - self.closing_value)
+            + qx * qy * (on_death - self.closing_value)
+        )
+
+    @property
+    def _seconds_annuity(self) -> Amounts:
+        """The cost of the whole annuity, were it paid to the second life alone."""
+        valued = value_with_premium(_second_life(self.closing), self.basis, self.premium)
+        return (valued.benefit_value + valued.future_bonus_value) * self._cost_of_benefit
+
+
+def _first_life(policy: Policy) -> Policy:
+    return replace(policy, lives=Lives.SINGLE)
+
+
+def _second_life(policy: Policy) -> Policy:
+    return replace(policy, lives=Lives.SINGLE, entry_age=policy.second_entry_age, female=policy.second_female)
+
+
+def _pieces(first: Policy, basis: Basis, premium: Amounts, end: Amounts) -> Iterator[_Piece]:
+    policy = first
+    while np.any(policy.duration < end):
+        piece = _Piece(first, policy, basis, premium, np.minimum(np.floor(policy.duration) + 1, end))
+        yield piece
+        policy = piece.closing

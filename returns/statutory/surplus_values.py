@@ -1,0 +1,139 @@
+"""The valuations behind the analysis of surplus, policy by policy and on the opening basis."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from returns.actuarial.expectation import Expected, expected_until, retained
+from returns.actuarial.instalments import instalments_due, premiums_due
+from returns.model.basis import Basis
+from returns.model.office import Block, YearEnd
+from returns.model.product import Product
+from returns.model.vocabulary import Amounts, Floats, PolicyType
+from returns.statutory.bonus import before_bonus
+from returns.statutory.movements import Mask, Movements
+from returns.statutory.roll_forward import RollForward, as_portfolio
+from returns.statutory.valuation import Figures, by_policy, value_on_bases
+
+
+@dataclass(frozen=True)
+class LinkedSpell:
+    """After reinsurance."""
+
+    start: Amounts
+    end: Amounts
+    premiums: Amounts
+    charges: Amounts
+    growth: Amounts
+    non_unit_release: Amounts
+
+
+@dataclass(frozen=True)
+class Closing:
+    """A closing policy before the new bonus, after reinsurance; and what has fallen due since it came into force."""
+
+    value: Amounts
+    held: Amounts
+    premiums: Amounts
+    annuities: Amounts
+    reinsured_annuities: Amounts
+
+
+Record = TypeVar("Record", Expected, LinkedSpell, Closing)
+
+
+@dataclass(frozen=True)
+class ByPolicy(Generic[Record]):
+    """A record whose fields have a figure for each row, for all the policies that the row stands for."""
+
+    each: Record
+
+    def total(self, weights: Floats | Mask) -> Record:
+        totals = {name: float(np.sum(figures * weights)) for name, figures in vars(self.each).items()}
+        return replace(self.each, **totals)
+
+
+def _names(record: type[Record]) -> list[str]:
+    return [each.name for each in fields(record)]
+
+
+def _arrays(table: pd.DataFrame) -> dict[str, Floats]:
+    return {str(name): column.to_numpy() for name, column in table.items()}
+
+
+def _on_opening_basis(movements: Movements, year_end: YearEnd) -> YearEnd:
+    opening = movements.opening.year_end.bases if movements.opening else {}
+    return replace(year_end, bases={**movements.closing.year_end.bases, **opening})
+
+
+def _with_policies(movements: Movements, policies: pd.DataFrame) -> YearEnd:
+    return _on_opening_basis(movements, replace(movements.closing.year_end, portfolio=as_portfolio(policies)))
+
+
+def value_before_floors(figures: Figures, reinsured: Amounts) -> Amounts:
+    """After reinsurance, from the valuation's figures for policies that are not linked."""
+    value = figures["reserve"] - figures["negative_value_eliminated"] - figures["guarantee_addition"]
+    return retained(value, figures["expense_value"], reinsured)
+
+
+def _expected(bases: Mapping[str, Basis], until: Floats, block: Block) -> Figures:
+    return vars(expected_until(block.policy, bases[block.basis], until[block.positions]))
+
+
+def conventional_spells(rolled: RollForward) -> ByPolicy[Expected]:
+    year_end = _with_policies(rolled.movements, rolled.spells.start)
+    classes = [name for name, product in year_end.products.items() if not product.linked]
+    work = partial(_expected, year_end.bases, rolled.spells.end["duration"].to_numpy())
+    return ByPolicy(Expected(**_arrays(by_policy(year_end, _names(Expected), work, "Analysing the surplus", classes))))
+
+
+def linked_spells(rolled: RollForward) -> ByPolicy[LinkedSpell]:
+    spells, movements = rolled.spells, rolled.movements
+    classes = [name for name, product in movements.closing.year_end.products.items() if product.linked]
+    count = spells.start["count"].to_numpy()
+    kept = 1 - spells.start["reinsured"].to_numpy()
+
+    def valued(policies: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
+        """The reserve, the part of it that is not the units' bid value, and the value of the funded capital units."""
+        year_end = _with_policies(movements, policies)
+        work = partial(value_on_bases, year_end.bases, year_end.products)
+        names = ("reserve", "reinsured_reserve", "unit_value", "funded_capital_value")
+        gross, ceded, units, funded = by_policy(year_end, names, work, "Valuing linked policies", classes).to_numpy().T
+        return gross - ceded, gross - ceded - kept * units, funded
+
+    (start, opening_non_unit, funded), (end, closing_non_unit, _) = valued(spells.start), valued(spells.end)
+    capital = spells.start["capital_value"].to_numpy() * count
+    funding = np.divide(funded, capital, out=np.ones(len(count)), where=capital > 0)
+    premiums, charges, growth, capital_growth = (
+        spells.dealing[name].to_numpy() * count * kept for name in ("premiums", "charges", "growth", "capital_growth")
+    )
+    # The office holds no assets against the capital units that are not funded, so it bears their growth.
+    non_unit_release = opening_non_unit - closing_non_unit - (1 - funding) * capital_growth
+    return ByPolicy(LinkedSpell(start, end, premiums, charges, growth + funding * capital_growth, non_unit_release))
+
+
+def _closing(bases: Mapping[str, Basis], products: Mapping[str, Product], arrived: Floats, block: Block) -> Figures:
+    policy, since, figures = block.policy, arrived[block.positions], value_on_bases(bases, products, block)
+    held, kept = figures["reserve"] - figures["reinsured_reserve"], 1 - policy.reinsured
+    annuities: Amounts = 0.0
+    if policy.type is PolicyType.ANNUITY:
+        due = instalments_due(since, policy.duration, policy.annuity_frequency, policy.in_arrears)
+        annuities = (policy.sum_assured + policy.bonus) * due
+    closing = Closing(
+        value=held if policy.type is PolicyType.UNIT_LINKED else value_before_floors(figures, policy.reinsured),
+        held=held,
+        premiums=policy.premium * premiums_due(policy, since, policy.duration) * kept,
+        annuities=annuities * kept,
+        reinsured_annuities=annuities * policy.reinsured,
+    )
+    return vars(closing)
+
+
+def closing_policies(movements: Movements) -> ByPolicy[Closing]:
+    year_end = _on_opening_basis(movements, before_bonus(movements.closing.year_end, movements.closing.new_bonus))
+    work = partial(_closing, year_end.bases, year_end.products, movements.arrivals.since)
+    return ByPolicy(Closing(**_arrays(by_policy(year_end, _names(Closing), work, "Valuing on the opening basis"))))
