@@ -12,12 +12,16 @@ import pandas as pd
 import sample_books as books
 from sample_books import NON_PROFIT, SHAREHOLDERS, WITH_PROFITS
 from sample_policies import (
+    ALLOCATION,
+    BID_OFFER_SPREAD,
     BONUS_RATE,
     CAPITAL_CHARGE,
+    CAPITAL_YEARS,
     CLOSING,
     EARLIER,
     LINES,
     OPENING,
+    POLICY_FEE,
     UNIT_PRICES,
     all_policies,
     in_force,
@@ -48,11 +52,12 @@ BASES: list[dict[str, Any]] = [
     {"basis": "annuities", "method": "gross premium", "interest": 0.035, **_ANNUITANTS, "renewal_per_policy": 42,
      "inflation": 0.03, "renewal_from_year": 1, **_IMPROVING},
 ]  # fmt: skip
+_CHARGES = {"bid_offer_spread": BID_OFFER_SPREAD, "policy_fee": POLICY_FEE, "management_charge": 0.0075}
 LINKED_TERMS = [
-    {"class": "UL-SAVE", "allocation": 1.0, "bid_offer_spread": 0.05, "policy_fee": 24, "management_charge": 0.0075,
-     "mortality_charge": "AM92", "charges_capped": "yes"},
-    {"class": "UL-PEN", "allocation": 0.98, "bid_offer_spread": 0.05, "policy_fee": 24, "management_charge": 0.0075,
-     "capital_years": 2, "capital_charge": CAPITAL_CHARGE, "capital_penalty": "capital penalty", "funding_rate": 0.03},
+    {"class": "UL-SAVE", "allocation": ALLOCATION["UL-SAVE"], **_CHARGES, "mortality_charge": "AM92",
+     "charges_capped": "yes"},
+    {"class": "UL-PEN", "allocation": ALLOCATION["UL-PEN"], **_CHARGES, "capital_years": CAPITAL_YEARS,
+     "capital_charge": CAPITAL_CHARGE, "capital_penalty": "capital penalty", "funding_rate": 0.03},
 ]  # fmt: skip
 _COSTS = {
     "initial_per_policy": 310,

@@ -19,7 +19,9 @@ YEAR = 365.25
 BONUS_RATE = 0.0175
 UNIT_PRICES = {"Managed": (2.184, 2.311, 2.468), "Equity": (3.052, 3.297, 3.571)}
 """Of accumulation units, at the three dates."""
-CAPITAL_CHARGE = 0.035
+CAPITAL_CHARGE, CAPITAL_YEARS = 0.035, 2
+ALLOCATION = {"UL-SAVE": 1.0, "UL-PEN": 0.98}
+BID_OFFER_SPREAD, POLICY_FEE = 0.05, 24
 
 
 @dataclass(frozen=True)
@@ -206,21 +208,27 @@ def _after_first_deaths(held: pd.DataFrame, date: pd.Timestamp) -> pd.DataFrame:
 
 
 def with_units(held: pd.DataFrame, date: pd.Timestamp) -> pd.DataFrame:
-    """Each premium buys units at that day's price, taken to have risen by 5% a year before the first date."""
+    """Premiums buy units, and charges cancel them, at each month's price. It rose 5% a year until the first date."""
     dates = np.array([(each - EARLIER).days / YEAR for each in (EARLIER, OPENING, CLOSING)])
+
+    def prices(fund: str, kind: str, when: np.ndarray, growth: float) -> np.ndarray:
+        known = [unit_price(fund, kind, each) for each in (EARLIER, OPENING, CLOSING)]
+        return np.asarray(np.interp(when, dates, known) * growth ** np.minimum(when, 0))
+
     for row, policy in held[held["linked_fund"].notna()].iterrows():
-        due = pd.date_range(
-            policy["start_date"], date, freq=pd.DateOffset(months=12 // policy["frequency"]), inclusive="left"
-        )
-        when = np.array((due - EARLIER).days / YEAR)
-        initial = (policy["class"] == "UL-PEN") & (np.arange(len(due)) < 2 * policy["frequency"])
-        for column, kind, buys, growth in (
-            ("units", "accumulation", ~initial, 1.05),
-            ("capital_units", "capital", initial, 1.015),
-        ):
-            prices = np.interp(
-                when, dates, [unit_price(policy["linked_fund"], kind, each) for each in (EARLIER, OPENING, CLOSING)]
-            )
-            bought = 0.92 * policy["premium"] / policy["frequency"] * buys / (prices * growth ** np.minimum(when, 0))
-            held.loc[row, column] = round(bought.sum(), 3)
+        start, pension = policy["start_date"], policy["class"] == "UL-PEN"
+        months = np.arange(12 * (date.year - start.year) + 13 - start.month)
+        when = (start - EARLIER).days / YEAR + months / 12
+        paid = np.where(months % (12 // policy["frequency"]) == 0, policy["premium"] / policy["frequency"], 0.0)
+        allocated = paid * ALLOCATION[policy["class"]] * (1 - BID_OFFER_SPREAD)
+        to_capital = np.where(pension & (months < 12 * CAPITAL_YEARS), allocated, 0.0)
+        life = single_life(mortality(), Life(round((start - policy["birth_date"]).days / YEAR)))
+        alive = np.asarray(pure_endowment(life, 0.0, np.arange(len(months) // 12 + 2.0)))
+        dying = (1 - alive[1:] / alive[:-1])[months // 12] / 12
+        units = 0.0
+        for month, price in enumerate(prices(policy["linked_fund"], "accumulation", when, 1.05)):
+            value = units * price + allocated[month] - to_capital[month] - POLICY_FEE / 12
+            units = max(value - dying[month] * max(policy["sum_assured"] - value, 0.0), 0.0) / price
+        capital_units = (to_capital / prices(policy["linked_fund"], "capital", when, 1.015)).sum()
+        held.loc[row, "units"], held.loc[row, "capital_units"] = round(units, 3), round(capital_units, 3)
     return held

@@ -54,6 +54,8 @@ SPOILS = [
     (["units"], put("units", "accumulation", "held", "60000")),
     (["exits", "movements.count", "movements.benefits", "movements.premiums"], drop("exits", "0007")),
     (["exits"], add("exits", "policy_id,cause\n0003,lapse")),
+    (["continuing", "movements.benefits"], put("policies", "0003", "sum_assured", "50000")),
+    (["surplus.unexplained"], put("policies", "0005", "units", "650")),
     (["claims.exits"], put("exits", "0006", "paid", "39000")),
     (["comparatives"], add("last_return", "cell,value\n40.17.1,3600000")),
     (["controls.count"], put("controls", "TERM", "count", "31")),
@@ -113,3 +115,16 @@ def test_a_policy_that_vanishes_is_named():
     result = returns.prepare(office)
     assert result["unexplained_policies"]["policy_id"].tolist() == ["0007"]
     assert "0007" in next(check.description for check in result.checks if check.name == "exits")
+
+
+def test_a_check_is_left_out_or_is_of_arithmetic_when_no_input_could_fail_it():
+    def kinds(office):
+        return {check.name: (check.kind, check.by_construction) for check in returns.prepare(office).checks}
+
+    office = shipped("whole-office")
+    unbooked = kinds(office)
+    assert unbooked["reserves.55"] == ("arithmetic", False) and unbooked["assets.46"] == ("data", False)
+    WRONG_RESERVES(office)
+    drop("assets", "government stock")(office)
+    booked = kinds(office)
+    assert booked["reserves.55"] == ("data", False) and "assets.46" not in booked

@@ -136,20 +136,24 @@ class _Piece:
         added = self._bonus_to_come.after(np.floor(self.until) - np.floor(self.policy.duration))
         return replace(later(self.policy, self.until), bonus=self.policy.bonus + added)
 
+    def _expenses_per_policy(self, policy: Policy) -> Amounts:
+        """Their value at the opening prices."""
+        expenses = self.basis.expenses
+        per_policy = Expenses(
+            renewal_per_policy=expenses.renewal_per_policy,
+            claim_per_policy=expenses.claim_per_policy,
+            inflation=expenses.inflation,
+            renewal_from_year=expenses.renewal_from_year,
+        )
+        return expense_value(policy, replace(self.basis, expenses=per_policy), 0.0, 0.0)
+
     def _value(self, policy: Policy) -> Amounts:
         """At the piece's end, with the expenses that the first valuation allowed for."""
         basis, expenses = self.basis, self.basis.expenses
         valued = value_with_premium(policy, basis, self.premium)
         value = retained(valued.value, valued.expense_value, policy.reinsured)
         if expenses.inflation:
-            per_policy = Expenses(
-                renewal_per_policy=expenses.renewal_per_policy,
-                claim_per_policy=expenses.claim_per_policy,
-                inflation=expenses.inflation,
-                renewal_from_year=expenses.renewal_from_year,
-            )
-            inflating = expense_value(policy, replace(basis, expenses=per_policy), 0.0, 0.0)
-            value = value + (self._prices(self.until) - 1) * inflating
+            value = value + (self._prices(self.until) - 1) * self._expenses_per_policy(policy)
         if expenses.renewal_of_benefit and policy.type is PolicyType.ANNUITY:
             of_benefit = Expenses(
                 renewal_of_benefit=expenses.renewal_of_benefit, renewal_from_year=expenses.renewal_from_year
@@ -271,19 +275,16 @@ class _Piece:
         qy = chance_of_death(_second_life(policy), mortality, self.until)
         first_alone = self._value(_first_life(self.closing))
         second_alone = self._value(_second_life(self.closing))
-        if policy.type is PolicyType.ANNUITY or policy.type is PolicyType.DEFERRED_ANNUITY:
-            second_alone = second_alone + (1 - policy.reversion) * (self._annuity_after_death - self._seconds_annuity)
+        if np.any(policy.reversion < 1):
+            # The part that does not revert ends at the first life's death, but the survivor costs as much to pay.
+            costs = self._prices(self.until) * self._expenses_per_policy(_second_life(self.closing))
+            ending = on_death + np.where(policy.reversion > 0, costs, 0.0)
+            second_alone = policy.reversion * second_alone + (1 - policy.reversion) * ending
         return (
             qy * (1 - qx) * (first_alone - self.closing_value)
             + qx * (1 - qy) * (second_alone - self.closing_value)
             + qx * qy * (on_death - self.closing_value)
         )
-
-    @property
-    def _seconds_annuity(self) -> Amounts:
-        """The cost of the whole annuity, were it paid to the second life alone."""
-        valued = value_with_premium(_second_life(self.closing), self.basis, self.premium)
-        return (valued.benefit_value + valued.future_bonus_value) * self._cost_of_benefit
 
 
 def _first_life(policy: Policy) -> Policy:

@@ -184,7 +184,9 @@ class Movements:
     @cached_property
     def _same_class(self) -> Mask:
         classes = self.after["class"].cat.set_categories(self.before["class"].cat.categories)
-        return np.asarray(self._later(classes.cat.codes + 1) == self.before["class"].cat.codes.to_numpy() + 1)
+        return np.asarray(
+            self._later(classes.cat.codes.to_numpy() + 1) == self.before["class"].cat.codes.to_numpy() + 1
+        )
 
     @cached_property
     def continuing(self) -> Floats:

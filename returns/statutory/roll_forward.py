@@ -125,7 +125,7 @@ class RollForward:
         position = np.concatenate([stayed, leavers["position"].to_numpy(np.intp)])
         year, left = self.year[position], leavers["elapsed"].fillna(movements.years / 2).to_numpy(float)
         endings = pd.CategoricalDtype([STAYED, *map(str, Cause), *map(str, Alteration)])
-        cause = np.concatenate([np.zeros(len(stayed), int), endings.categories.get_indexer(leavers["cause"])])
+        cause = np.concatenate([np.zeros(len(stayed), int), endings.categories.get_indexer(pd.Index(leavers["cause"]))])
         lots = movements.before.iloc[position].reset_index(drop=True)
         return lots.assign(
             position=position,
@@ -164,8 +164,8 @@ class RollForward:
     def _rolled(self, start: pd.DataFrame) -> Spells:
         """Annuities escalate, and units are bought and cancelled. Other terms follow from the duration."""
         # Rounded, so that an anniversary is not missed by the last binary digit.
-        duration = (start["duration"] + start["until"] - start["since"]).round(11)
-        duration = duration.clip(start["duration"], start["term"]).to_numpy()
+        reached = (start["duration"] + start["until"] - start["since"]).round(11)
+        duration = reached.clip(start["duration"], start["term"]).to_numpy()
         sum_assured, dealt = start["sum_assured"].to_numpy(copy=True), np.zeros((len(start), len(_DEALING)))
         changing = np.flatnonzero(start["type"].isin((PolicyType.ANNUITY, PolicyType.UNIT_LINKED)))
         for block in as_portfolio(start.iloc[changing]).blocks():
@@ -222,7 +222,9 @@ class RollForward:
         linked = now["type"] == PolicyType.UNIT_LINKED
         switched = now["linked_fund"].astype(object) != was["linked_fund"].astype(object)
         in_all = self.movements.before["count"].to_numpy()[now["position"].to_numpy()]
-        taken = (changes["paid"].astype(float).fillna(0.0) / in_all).where(changes["capital_units"].isna(), 0.0)
+        taken: pd.Series[float] = (changes["paid"].astype(float).fillna(0.0) / in_all).where(
+            changes["capital_units"].isna(), 0.0
+        )
         for kind, number, value in _HOLDINGS:
             price = self._prices.of(now, kind).after(now["since"].to_numpy())
             cancelled = np.minimum(taken, was[value])
@@ -278,7 +280,7 @@ def _joined(rounds: list[Spells]) -> Spells:
     def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
         for name in tables[0].select_dtypes("category"):
             categories = list(dict.fromkeys(each for table in tables for each in table[name].cat.categories))
-            tables = [table.assign(**{name: table[name].cat.set_categories(categories)}) for table in tables]
+            tables = [table.assign(**{str(name): table[name].cat.set_categories(categories)}) for table in tables]
         return pd.concat(tables, ignore_index=True)
 
     return Spells(

@@ -54,7 +54,10 @@ class _Fund:
             actual=self._actual(),
             expected=self.conventional.total(own),
             linked=Linked(
-                *map(float, (linked.premiums, linked.charges, linked.growth, linked.non_unit_release)),
+                premiums=float(linked.premiums),
+                charges=float(linked.charges),
+                growth=float(linked.growth),
+                non_unit_release=float(linked.non_unit_release),
                 price_gain=self._price_gain(),
             ),
             released=Released(

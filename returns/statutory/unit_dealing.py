@@ -43,7 +43,7 @@ class UnitPrices:
 
         opening, closing = quoted(self.opening), quoted(self.closing)
         opening = opening.fillna(closing).fillna(1.0)
-        return Price(opening.to_numpy(), closing.fillna(opening).to_numpy(), policies["year"].to_numpy())
+        return Price(opening.to_numpy(float), closing.fillna(opening).to_numpy(float), policies["year"].to_numpy())
 
 
 @dataclass(frozen=True)
