@@ -34,6 +34,7 @@ from returns.loaders.starters import Filled, write_workbook
 
 SEED = 1870
 Sheets = dict[str, pd.DataFrame]
+_EXIT_COLUMNS = ["policy_id", "cause", "date", "paid"]
 
 _ASSURED = {"mortality": "AM92", "female_mortality": "AF92"}
 _ANNUITANTS = {"mortality": "PMA92", "female_mortality": "PFA92"}
@@ -270,7 +271,7 @@ def sample_office() -> Filled:
             columns="last_year"
         )
     }
-    last |= {"analysis": items[OPENING].rename("amount").reset_index(), "exits": left[OPENING].drop(columns="class")}
+    last |= {"analysis": items[OPENING].rename("amount").reset_index(), "exits": left[OPENING][_EXIT_COLUMNS]}
     last |= {
         "opening_policies": entered[EARLIER]["policies"],
         "units": _with_opening(entered[OPENING], entered[EARLIER]),
@@ -279,7 +280,7 @@ def sample_office() -> Filled:
     office = terms() | entered[CLOSING] | {
         "units": _with_opening(entered[CLOSING], entered[OPENING]),
         "opening_policies": entered[OPENING]["policies"],
-        "exits": left[CLOSING].drop(columns="class"),
+        "exits": left[CLOSING][_EXIT_COLUMNS],
         "controls": control_totals(entered[CLOSING]["policies"]),
         "opening_assets": entered[OPENING]["assets"],
         "ledger": both_years(ledgers, "fund", "account"),

@@ -12,16 +12,16 @@ from returns.statutory.annual_return import AnnualReturn
 
 TERMS = {
     "office": sheet("setting,value\nname,T\nvaluation_date,2025-12-31\nage_definition,nearest\ngilt_yield,4.6%"),
-    "bases": sheet("basis,method,interest,mortality,unit_growth\nnet,net premium,3%,AM92,\ngross,gross premium,3%,AM92,3%"),
+    "bases": sheet("basis,method,interest,mortality,unit_growth\nn,net premium,3%,AM92,\ng,gross premium,3%,AM92,3%"),
     "products": sheet("""
         class,type,with_profits,declared_bonus,bonus_kind,basis
-        WP,endowment,yes,2%,,net
-        SIMPLE,whole life,yes,3%,simple,net
-        E,endowment,no,,,net
-        D,decreasing term,no,,,net
-        A,annuity,no,,,net
-        DA,deferred annuity,no,,,net
-        UL,unit linked,no,,,gross
+        WP,endowment,yes,2%,,n
+        SIMPLE,whole life,yes,3%,simple,n
+        E,endowment,no,,,n
+        D,decreasing term,no,,,n
+        A,annuity,no,,,n
+        DA,deferred annuity,no,,,n
+        UL,unit linked,no,,,g
     """),
     "linked_terms": sheet("class,allocation,bid_offer_spread,policy_fee\nUL,100%,5%,24"),
     "units": sheet("linked_fund,price,in_issue,opening_price,opening_in_issue\nM,2,9000,2,9000\nG,4,9000,4,9000"),
@@ -97,7 +97,7 @@ def test_sums_typed_at_a_tenth_are_named_and_are_not_other_changes():
          ("a", "sum_assured", 4000), ("ul", "units", 556), ("da", "term", 16), ("simple", "bonus", 6162)],
         [("wp", "premium", 2401), ("e", "start_date", "2015-07-02"), ("d", "loan_rate", "6%"), ("a", "second_sex", "M"),
          ("ul", "units", 5855), ("da", "cash_option", 30000), ("simple", "sex", "F")],
-        [("wp", "count", 30), ("e", "frequency", 1), ("d", "reinsured", "50%"), ("a", "second_birth_date", "1963-02-09"),
+        [("wp", "count", 30), ("e", "frequency", 1), ("d", "reinsured", 0.5), ("a", "second_birth_date", "1963-02-09"),
          ("ul", "linked_fund", "G"), ("da", "guarantee", 5), ("simple", "start_date", "2025-07-01")],
         [("wp", "premium_term", 15), ("e", "class", "D"), ("d", "premium", 0), ("a", "reversion", "100%")],
     ],

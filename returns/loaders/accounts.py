@@ -10,7 +10,7 @@ import pandas as pd
 from returns.loaders.ages import years_between
 from returns.loaders.assets import FUND, refer_to_fund
 from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
-from returns.loaders.policy_sheet import FREQUENCY, POLICIES
+from returns.loaders.policy_sheet import POLICIES, SINGLE_PREMIUM
 from returns.loaders.products import CATEGORY, TERRITORY
 from returns.loaders.rows import Rows
 from returns.model.accounts import SHAREHOLDERS, Account, Cause, Fund, Item
@@ -87,7 +87,7 @@ EXITS = Sheet(
                synonyms=POLICIES["sum_assured"].synonyms),
         Column("premium", Yearly(), "For such a policy, its office premium a year.",
                synonyms=POLICIES["premium"].synonyms),
-        Column("frequency", FREQUENCY, "For such a policy, its premiums a year. If blank, 1."),
+        Column("frequency", POLICIES["frequency"].kind, "For such a policy, its premiums a year. If blank, 1."),
         Column("start_date", Date(past=True), "For such a policy, its date of entry. If blank, halfway to its exit.",
                synonyms=POLICIES["start_date"].synonyms),
         Column("reinsured", Rate(), "For such a policy, the share reinsured."),
@@ -222,6 +222,7 @@ def complete_exits(
     terms = ["sum_assured", "premium", "frequency", "reinsured", "start_date"]
     exits = exits.astype({"frequency": float}).reset_index(drop=True)
     exits[terms] = exits[terms].fillna(_terms_of(exits, closing, *terms))
+    exits.loc[exits["frequency"] == SINGLE_PREMIUM, ["premium", "frequency"]] = 0.0, 1.0
     assurances = [name for name, product in products.items() if product and product.type in PAYS_ON_DEATH]
     claim = (exits["paid"] / exits["count"].fillna(1.0)).where(exits["class"].isin(assurances))
     return exits.assign(

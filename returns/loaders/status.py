@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from returns.loaders.policy_sheet import SINGLE_PREMIUM
 from returns.loaders.rows import Rows
 from returns.model.accounts import Cause
 from returns.model.vocabulary import Status
@@ -97,7 +96,6 @@ def exits_of(
     unknown.refer("class", products, "products")
     unknown.require(unknown["class"].isna(), "class", "Give a class from the products sheet.")
     frequency = unknown["frequency"].astype(float)
-    premium = unknown["premium"].fillna(unknown["instalment"] * frequency)
     stood_for = pd.DataFrame(
         {
             "policy_id": rows["policy_id"],
@@ -107,8 +105,8 @@ def exits_of(
             "paid": rows["claim_paid"],
             "class": unknown["class"],
             "sum_assured": unknown["annuity"].where(unknown["annuity"] > 0, unknown["sum_assured"]),
-            "premium": premium.mask(frequency == SINGLE_PREMIUM, 0.0),
-            "frequency": frequency.mask(frequency == SINGLE_PREMIUM, 1.0),
+            "premium": unknown["premium"].fillna(unknown["instalment"] * frequency),
+            "frequency": frequency,
             "start_date": unknown["start_date"],
             "reinsured": unknown["reinsured"],
             "origin": rows.origins("status"),

@@ -208,7 +208,7 @@ class RollForward:
     def _made_paid_up(self, now: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
         """Where no paid-up sum is recorded, the closing policy gives it, so long as it is no more than before."""
         paid_up = changes["kind"] == Alteration.PAID_UP
-        closing = self._closing(now["position"], "sum_assured", "bonus", "cash_per_annuity", "frequency")
+        closing = self._closing(now["position"], "sum_assured", "bonus", "frequency")
         later_position = self.movements.later_position[now["position"].to_numpy()]
         closing["bonus"] -= self.movements.closing.new_bonus.to_numpy()[later_position]
         for name in ("sum_assured", "bonus"):

@@ -16,8 +16,10 @@ from returns.model.product import Product
 from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.statutory.bonus import before_bonus
 from returns.statutory.movements import Mask, Movements
-from returns.statutory.roll_forward import RollForward, as_portfolio
+from returns.statutory.roll_forward import STAYED, RollForward, as_portfolio
 from returns.statutory.valuation import Figures, by_policy, value_on_bases
+
+_LINKED_FIGURES = ["reserve", "reinsured_reserve", "unit_value", "funded_capital_value"]
 
 
 @dataclass(frozen=True)
@@ -97,15 +99,25 @@ def linked_spells(rolled: RollForward) -> ByPolicy[LinkedSpell]:
     count = spells.start["count"].to_numpy()
     kept = 1 - spells.start["reinsured"].to_numpy()
 
-    def valued(policies: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
-        """The reserve, the part of it that is not the units' bid value, and the value of the funded capital units."""
+    def valued(policies: pd.DataFrame) -> Floats:
         year_end = _with_policies(movements, policies)
         work = partial(value_on_bases, year_end.bases, year_end.products)
-        names = ("reserve", "reinsured_reserve", "unit_value", "funded_capital_value")
-        gross, ceded, units, funded = by_policy(year_end, names, work, "Valuing linked policies", classes).to_numpy().T
+        return by_policy(year_end, _LINKED_FIGURES, work, "Valuing linked policies", classes).to_numpy(float)
+
+    def split(figures: Floats) -> tuple[Floats, Floats, Floats]:
+        """The reserve, the part of it that is not the units' bid value, and the value of the funded capital units."""
+        gross, ceded, units, funded = figures.T
         return gross - ceded, gross - ceded - kept * units, funded
 
-    (start, opening_non_unit, funded), (end, closing_non_unit, _) = valued(spells.start), valued(spells.end)
+    # A spell that dates from the opening date has been valued already.
+    at_start = np.zeros((len(count), len(_LINKED_FIGURES)))
+    linked, unaltered = spells.start["class"].isin(classes).to_numpy(), (spells.start["began"] == STAYED).to_numpy()
+    at_start[linked & ~unaltered] = valued(spells.start[linked & ~unaltered])
+    if movements.opening and (known := linked & unaltered).any():
+        opening = movements.opening.policies[["count", *_LINKED_FIGURES]].iloc[spells.start["position"][known]]
+        share = count[known] / opening["count"].where(opening["count"] > 0, 1.0)
+        at_start[known] = opening[_LINKED_FIGURES].mul(share, axis=0)
+    (start, opening_non_unit, funded), (end, closing_non_unit, _) = split(at_start), split(valued(spells.end))
     capital = spells.start["capital_value"].to_numpy() * count
     funding = np.divide(funded, capital, out=np.ones(len(count)), where=capital > 0)
     premiums, charges, growth, capital_growth = (
