@@ -86,6 +86,25 @@ class Movements:
         start = self.after["start_date"]
         return np.where(start.isna(), by_duration, start >= pd.Timestamp(self.opening.year_end.date))
 
+    def closing_terms(self, positions: "np.ndarray | pd.Series[int]", *columns: str) -> pd.DataFrame:
+        """Some closing terms of the policies at these opening positions; missing for one that has gone."""
+        terms = self.after[list(columns)].reset_index(drop=True)
+        return terms.reindex(self.later_position[np.asarray(positions)]).reset_index(drop=True)
+
+    @cached_property
+    def year(self) -> Floats:
+        """For each opening policy, the time between the two dates: the rise in its duration, if that is credible."""
+        before, years = self.before.reset_index(drop=True), self.years
+        now = self.closing_terms(np.arange(len(before)), "duration", "start_date")
+        rise = now["duration"] - before["duration"]
+        rounding: float | Floats = HALF_A_MONTH
+        if years % 1:
+            in_whole_years = (now["duration"] % 1 == 0) & (before["duration"] % 1 == 0)
+            rounding = np.where(in_whole_years, 1.0, 0.1 + TIME_TOLERANCE)
+        dated = now["start_date"].notna() & before["start_date"].notna()
+        credible = np.where(dated, now["start_date"] == before["start_date"], (rise - years).abs() < rounding)
+        return np.where(credible & (rise >= 0), rise, years)
+
     @cached_property
     def _widowed(self) -> Mask:
         """The opening policies on the last survivor of two lives that are now on one."""

@@ -15,6 +15,9 @@ from returns.model.policy import Policy
 from returns.model.product import LinkedTerms
 from returns.model.vocabulary import Amounts, Floats
 
+HOLDINGS = (("accumulation", "units", "unit_value"), ("capital", "capital_units", "capital_value"))
+"""Each kind of unit, with the columns of a portfolio that hold its number and its value."""
+
 
 @dataclass(frozen=True)
 class Price:
@@ -43,7 +46,8 @@ class UnitPrices:
 
         opening, closing = quoted(self.opening), quoted(self.closing)
         opening = opening.fillna(closing).fillna(1.0)
-        return Price(opening.to_numpy(float), closing.fillna(opening).to_numpy(float), policies["year"].to_numpy())
+        closing = closing.fillna(opening)
+        return Price(np.asarray(opening, np.float64), np.asarray(closing, np.float64), policies["year"].to_numpy())
 
 
 @dataclass(frozen=True)
