@@ -17,7 +17,7 @@ from returns.actuarial.expenses import expense_value, initial_expenses
 from returns.actuarial.instalments import instalments_due, mean_due_date, premiums_due
 from returns.actuarial.life_functions import annuity, pure_endowment
 from returns.actuarial.payments import Pattern
-from returns.actuarial.policy_values import policy_value, value_with_premium
+from returns.actuarial.policy_values import policy_value, retained_value, value_with_premium
 from returns.actuarial.status import Part, Status, status_of
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Mortality
@@ -42,11 +42,6 @@ class Expected:
     """The expected death strain."""
 
 
-def retained(value: Amounts, expenses: Amounts, reinsured: Amounts) -> Amounts:
-    """The reinsurer shares benefits and premiums, but not the office's expenses."""
-    return value - reinsured * (value - expenses)
-
-
 def later(policy: Policy, duration: Amounts) -> Policy:
     """The policy at a later duration. An annuity has risen at each anniversary."""
     if policy.type is not PolicyType.ANNUITY:
@@ -69,7 +64,7 @@ def expected_until(policy: Policy, basis: Basis, duration: Amounts) -> Expected:
     if basis.method is Method.NET_PREMIUM:
         basis = replace(basis, expenses=Expenses())
     opening = policy_value(policy, basis)
-    start = retained(opening.value, opening.expense_value, policy.reinsured)
+    start = retained_value(policy, opening.value, opening.expense_value)
     kept = 1 - policy.reinsured
     value, interest, expenses, annuities, mortality = start, *np.zeros((4, *np.shape(start)))
     for piece in _pieces(policy, basis, opening.premium, duration):
@@ -81,7 +76,7 @@ def expected_until(policy: Policy, basis: Basis, duration: Amounts) -> Expected:
     end = value
     if basis.method is not Method.NET_PREMIUM:
         closing = value_with_premium(later(policy, duration), basis, opening.premium)
-        end = retained(closing.value, closing.expense_value, policy.reinsured)
+        end = retained_value(policy, closing.value, closing.expense_value)
     due = premiums_due(policy, policy.duration, duration)
     return Expected(
         start=start,
@@ -151,7 +146,7 @@ class _Piece:
         """At the piece's end, with the expenses that the first valuation allowed for."""
         basis, expenses = self.basis, self.basis.expenses
         valued = value_with_premium(policy, basis, self.premium)
-        value = retained(valued.value, valued.expense_value, policy.reinsured)
+        value = retained_value(policy, valued.value, valued.expense_value)
         if expenses.inflation:
             value = value + (self._prices(self.until) - 1) * self._expenses_per_policy(policy)
         if expenses.renewal_of_benefit and policy.type is PolicyType.ANNUITY:

@@ -15,7 +15,7 @@ from returns.statutory.continuity import Continuity
 from returns.statutory.movements import Mask, Movements, positions_in
 from returns.statutory.roll_forward import STAYED
 from returns.statutory.surplus_analysis import Actual, Claims, Entrants, FundYear, Linked, Released, Reserves
-from returns.statutory.surplus_values import ByPolicy, Closing, LinkedSpell, value_before_floors
+from returns.statutory.surplus_values import ByPolicy, Closing, LinkedSpell
 from returns.statutory.year import Valuation
 
 _WITHDRAWALS = (Cause.SURRENDER, Cause.LAPSE, Alteration.PART_SURRENDER)
@@ -250,10 +250,7 @@ class _Fund:
         )
 
     def _floors(self, valuation: Valuation) -> float:
-        valued, policies = valuation.policies, valuation.year_end.portfolio.frame
-        figures = {str(name): column.to_numpy() for name, column in valued.select_dtypes(float).items()}
-        floors = valued["net_reserve"] - value_before_floors(figures, policies["reinsured"].to_numpy())
-        return float(floors[self._own(policies) & (policies["type"] != PolicyType.UNIT_LINKED)].sum())
+        return float(surplus_values.floors_held(valuation)[self._own(valuation.year_end.portfolio.frame)].sum())
 
     def _resilience(self, valuation: Valuation) -> float:
         return float(valuation.resilience["amount"][valuation.resilience["fund"] == self.name].sum())

@@ -8,16 +8,19 @@ from typing import Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from returns.actuarial.expectation import Expected, expected_until, retained
+from returns.actuarial.expectation import Expected, expected_until
 from returns.actuarial.instalments import instalments_due, premiums_due
+from returns.actuarial.policy_values import retained_value
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
-from returns.model.product import Product
+from returns.model.policy import Policy
+from returns.model.product import Product, class_basis
 from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.statutory.bonus import before_bonus
 from returns.statutory.movements import Mask, Movements
 from returns.statutory.roll_forward import STAYED, RollForward, as_portfolio
-from returns.statutory.valuation import Figures, by_policy, value_on_bases
+from returns.statutory.valuation import AMOUNTS, Figures, by_policy, value_on_bases
+from returns.statutory.year import Valuation
 
 _LINKED_FIGURES = ["reserve", "reinsured_reserve", "unit_value", "funded_capital_value"]
 
@@ -76,20 +79,32 @@ def _with_policies(movements: Movements, policies: pd.DataFrame) -> YearEnd:
     return _on_opening_basis(movements, replace(movements.closing.year_end, portfolio=as_portfolio(policies)))
 
 
-def value_before_floors(figures: Figures, reinsured: Amounts) -> Amounts:
-    """After reinsurance, from the valuation's figures for policies that are not linked."""
+def _before_floors(policy: Policy, figures: Figures) -> Amounts:
+    """The value after reinsurance, from the valuation's figures for policies that are not linked."""
     value = figures["reserve"] - figures["negative_value_eliminated"] - figures["guarantee_addition"]
-    return retained(value, figures["expense_value"], reinsured)
+    return retained_value(policy, value, figures["expense_value"])
 
 
-def _expected(bases: Mapping[str, Basis], until: Floats, block: Block) -> Figures:
-    return vars(expected_until(block.policy, bases[block.basis], until[block.positions]))
+def floors_held(valuation: Valuation) -> Floats:
+    """For each row, what is held after reinsurance beyond the policy values."""
+    figures = _arrays(valuation.policies[["net_reserve", *AMOUNTS]])
+    floors = np.zeros(len(valuation.policies))
+    for block in valuation.year_end.portfolio.blocks():
+        if block.policy.type is not PolicyType.UNIT_LINKED:
+            own = {name: amounts[block.positions] for name, amounts in figures.items()}
+            floors[block.positions] = own["net_reserve"] - _before_floors(block.policy, own)
+    return floors
+
+
+def _expected(bases: Mapping[str, Basis], products: Mapping[str, Product], until: Floats, block: Block) -> Figures:
+    basis = class_basis(bases[block.basis], products[block.name])
+    return vars(expected_until(block.policy, basis, until[block.positions]))
 
 
 def conventional_spells(rolled: RollForward) -> ByPolicy[Expected]:
     year_end = _with_policies(rolled.movements, rolled.spells.start)
     classes = [name for name, product in year_end.products.items() if not product.linked]
-    work = partial(_expected, year_end.bases, rolled.spells.end["duration"].to_numpy())
+    work = partial(_expected, year_end.bases, year_end.products, rolled.spells.end["duration"].to_numpy())
     return ByPolicy(Expected(**_arrays(by_policy(year_end, _names(Expected), work, "Analysing the surplus", classes))))
 
 
@@ -136,7 +151,7 @@ def _closing(bases: Mapping[str, Basis], products: Mapping[str, Product], arrive
         due = instalments_due(since, policy.duration, policy.annuity_frequency, policy.in_arrears)
         annuities = (policy.sum_assured + policy.bonus) * due
     closing = Closing(
-        value=held if policy.type is PolicyType.UNIT_LINKED else value_before_floors(figures, policy.reinsured),
+        value=held if policy.type is PolicyType.UNIT_LINKED else _before_floors(policy, figures),
         held=held,
         premiums=policy.premium * premiums_due(policy, since, policy.duration) * kept,
         annuities=annuities * kept,
