@@ -165,7 +165,7 @@ def terms() -> Sheets:
         "reserving": pd.DataFrame([{"experience": "with profits", "reserving": "bonus reserve"}]),
         "investment": pd.DataFrame(INVESTMENT).assign(income_tax=0.1),
         "economy": pd.DataFrame([ECONOMY]),
-        "rules": pd.DataFrame([{"minimum_guarantee_fund": 600_000}]),
+        "rules": pd.DataFrame([{"minimum_guarantee_fund": 600_000, "property_fall": 0.2}]),
     }
 
 

@@ -199,11 +199,13 @@ def test_an_extract_may_say_that_a_policy_became_paid_up(says):
         ("e,2025-04-01,,,,", "changes nothing"),
         ("e,2025-04-01,,,5,", "already run out"),
         ("e,2025-04-01,,,,10", "not unit linked"),
+        ("d,2025-10-01,,100,,", "had left by then"),
         ("x,2025-04-01,revival,,,", "not in force"),
     ],
 )
 def test_a_bad_alteration_is_refused(row, message):
-    (found,) = problems(annual, office(alterations=f"policy_id,date,kind,premium,term,units\n{row}"))
+    exits, alterations = "policy_id,cause,date\nd,lapse,2025-09-01", f"policy_id,date,kind,premium,term,units\n{row}"
+    (found,) = problems(annual, office({"d": None}, exits=exits, alterations=alterations))
     assert found.startswith("alterations, cell ") and message in found
 
 

@@ -41,8 +41,8 @@ ALTERATIONS = Sheet(
     "alterations",
     "Changes made to policies during the year, one a row. Give only the terms that changed, per policy.",
     (
-        replace(POLICIES["policy_id"], help="The policy. It may have several rows."),
-        Column("date", Date(past=True), "When the change took effect.", True,
+        replace(POLICIES["policy_id"], help="Give the reference of the policy. It may have several rows."),
+        Column("date", Date(past=True), "Give the day on which the change took effect.", True,
                synonyms=("alteration date", "effective date", "date of alteration")),
         Column("kind", _KIND, "What was done. A revival takes its terms from the policies sheet.",
                default="alteration", synonyms=("reason", "alteration")),
@@ -60,6 +60,7 @@ def load_alterations(
     rows: Rows,
     opening: pd.DataFrame,
     closing: pd.DataFrame,
+    exits: pd.DataFrame | None,
     products: Mapping[str, Product | None],
     linked_funds: Collection[str],
     start: dt.date,
@@ -71,6 +72,10 @@ def load_alterations(
     rows.refer("linked_fund", linked_funds, "units")
     reject_outside_year(rows, start, end)
     _check_kinds(rows, opening, closing)
+    if exits is not None:
+        left = exits.groupby("policy_id")["date"].max().reindex(rows["policy_id"]).to_numpy()
+        too_late = (rows["date"] > left) & ~rows["policy_id"].isin(closing["policy_id"])
+        rows.reject(too_late & (rows["kind"] != Alteration.REVIVAL), "date", "the policy had left by then. Correct it.")
     frame["elapsed"] = years_since_opening(frame, opening, start)
     _check_terms(rows, opening, {name: product for name, product in products.items() if product})
     frame["sum_assured"] = frame["sum_assured"].fillna(frame["annuity"])

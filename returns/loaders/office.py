@@ -310,7 +310,7 @@ class OfficeLoader:
         if altered and before is None:
             altered.problem(None, "", "alterations are made to last year's policies. Add a sheet opening_policies.")
         elif altered and before is not None and start and end:
-            alterations = load_alterations(altered, before, after, products, self._linked_funds, start, end)
+            alterations = load_alterations(altered, before, after, exits, products, self._linked_funds, start, end)
         return {"exits": exits, "alterations": alterations}
 
     def _controls(self) -> pd.DataFrame | None:
