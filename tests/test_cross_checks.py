@@ -36,7 +36,7 @@ def drop(name, key):
 
 WRONG_RESERVES = add("ledger", "account,amount\nmathematical reserves,3800000")
 SPOILS = [
-    (["solvency"], add("rules", "setting,value\nminimum_guarantee_fund,900000")),
+    (["solvency"], put("rules", "minimum_guarantee_fund", "value", "900000")),
     (["surplus"], put("funds", "Life fund", "resilience_reserve", "400000")),
     (["fund.40", "fund.58"], put("ledger", "tax", "amount", "16500")),
     (["fund.brought_forward"], put("ledger", "fund carried forward", "last_year", "3661000")),
