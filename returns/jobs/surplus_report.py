@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from returns.checks import Check
+from returns.checks import Check, condensed
 from returns.reports.form_filler import Form
 from returns.reports.forms import Forms
 from returns.reports.report import Cell, Column, Row, RowKind, Section, Table, Term
@@ -74,14 +74,9 @@ class SurplusReport:
         }
 
     def checks(self) -> list[Check]:
-        checks = []
+        name, description, checks = "surplus.unexplained", "The sources of surplus explain the surplus arising", []
         for fund, year in self.years.items():
             (_, explained), _, (_, arising) = self._figures(fund)[-3:]
-            description = "The sources of surplus explain the surplus arising"
-            if len(self.years) > 1:
-                description += f": {fund}"
             allowed = tolerance(year) if self.limit is None else self.limit
-            checks.append(
-                Check("surplus.unexplained", description, "Explained", explained, "Form 58", arising, allowed)
-            )
-        return checks
+            checks.append(Check(name, f"{description}: {fund}", "Explained", explained, "Form 58", arising, allowed))
+        return condensed(checks, name, f"{description} in each fund")
