@@ -159,7 +159,9 @@ def test_scenarios_depend_on_the_seed_and_not_on_how_the_work_is_split(monkeypat
 
 
 def test_the_bonus_rule_follows_recent_returns_and_stops_at_nil():
-    simulation = replace(simulation_of(bunch(investment=ALL_CASH)), rule=BonusRule(0.5, 2.0, 2))
+    simulation = replace(
+        simulation_of(bunch(investment=ALL_CASH, economy=settings(**RULE))), rule=BonusRule(0.5, 2.0, 2)
+    )
     yields = np.full((1, 15), 0.16)
     yields[0, :4] = 0.2, 0.16, -0.2, -0.2
     change, terminal = simulation.bonuses(replace(simulation.central, cash_yield=yields))
@@ -168,13 +170,13 @@ def test_the_bonus_rule_follows_recent_returns_and_stops_at_nil():
 
 
 @pytest.mark.parametrize(
-    ("typed", "benefits", "terminal", "within", "share"),
+    ("typed", "change", "terminal", "within", "share"),
     [
-        ({"terminal_bonus": "5%", "maturity_bonus": "27.5%"}, 1, 0.5, 1e-9, "10%"),
-        ({"bonus_rate": "3.5%"}, 1.035 / 1.045, 1, 0.02, "0%"),
+        ({"terminal_bonus": "5%", "maturity_bonus": "27.5%"}, 0, 0.5, 1e-9, "10%"),
+        ({"bonus_rate": "3.5%"}, -0.01, 1, 0.02, "0%"),
         pytest.param(
             {"bonus_rate": "3.5%"},
-            1.035 / 1.045,
+            -0.01,
             1,
             0.02,
             "10%",
@@ -182,14 +184,16 @@ def test_the_bonus_rule_follows_recent_returns_and_stops_at_nil():
         ),
     ],
 )
-def test_a_scenarios_payments_are_those_of_a_fresh_projection(typed, benefits, terminal, within, share):
+def test_a_scenarios_payments_are_those_of_a_fresh_projection(typed, change, terminal, within, share):
     def sheets(**changes):
         funds = f"fund,shareholder_share\nLife,{share}"
         return bunch(experience=on_both_bases(**{"terminal_bonus": "10%"} | changes), funds=funds)
 
     office = office_of(sheets())
     liabilities, years = Liabilities.of(office, 20, BonusRule(1, 1)), np.arange(241)[None] / 12
-    moved = liabilities.line("outgo_at_end", benefits**years, terminal + 0 * years, 1 + 0 * years)[0, :240].sum()
+    moved = liabilities.line("outgo_at_end", np.full((1, 20), change), terminal + 0 * years, 1 + 0 * years)[
+        0, :240
+    ].sum()
     before, after = (each.line("outgo_at_end")[:240].sum() for each in (office, office_of(sheets(**typed))))
     assert moved - before == approx(after - before, rel=within)
 
@@ -197,7 +201,7 @@ def test_a_scenarios_payments_are_those_of_a_fresh_projection(typed, benefits, t
 def test_a_scenarios_expenses_are_those_of_a_fresh_projection():
     closed = {"new_business": None, "plans": {"growth": 0}}
     liabilities, years = Liabilities.of(office_of(bunch(**closed)), 10, BonusRule()), np.arange(121)[None] / 12
-    moved = liabilities.line("income_at_start", 1 + 0 * years, 1 + 0 * years, (1.09 / 1.05) ** years)[0]
+    moved = liabilities.line("income_at_start", np.zeros((1, 10)), 1 + 0 * years, (1.09 / 1.05) ** years)[0]
     assert moved == approx(
         office_of(bunch(experience=on_both_bases(inflation="9%"), **closed)).line("income_at_start")[:121]
     )

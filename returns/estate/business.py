@@ -14,7 +14,7 @@ from returns.model.experience import Experience
 from returns.model.office import YearEnd
 from returns.model.rules import Rules
 from returns.model.scale import Scale
-from returns.model.vocabulary import Floats
+from returns.model.vocabulary import BonusKind, Floats
 from returns.projection import runner
 from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, Chunk
@@ -99,9 +99,11 @@ class Business:
         return self.with_policies(self.policies.assign(premium=self.policies["premium"] * factor))
 
     def with_benefits_times(self, factor: float) -> "Business":
-        """By a special bonus on the sums assured and bonuses of with-profits policies."""
+        """By a special bonus on whatever earns bonus: with-profits sums assured and, if compound, their bonuses."""
         policies = self.policies
-        special = (factor - 1) * (policies["sum_assured"] + policies["bonus"]) * policies["with_profits"]
+        compound = [name for name, basis in self.expected.items() if basis.bonus_kind is not BonusKind.SIMPLE]
+        earning = policies["sum_assured"] + policies["bonus"].where(policies["class"].isin(compound), 0.0)
+        special = (factor - 1) * earning.where(policies["with_profits"], 0.0)
         return self.with_policies(policies.assign(bonus=policies["bonus"] + special))
 
     def with_expenses_times(self, factor: float, *, all_that_inflate: bool = False) -> "Business":

@@ -4,6 +4,7 @@ import numpy as np
 
 from returns.model.estate import Generator, Investments, Paths
 from returns.model.vocabulary import Floats
+from returns.projection.timeline import MONTHLY
 
 
 def central_path(investments: Investments, inflation: float, years: int, copies: int = 1) -> Paths:
@@ -47,3 +48,9 @@ def _persisting(shocks: Floats, persistence: float) -> Floats:
 
 def _lognormal(mean: Floats, volatility: float, shocks: Floats) -> Floats:
     return np.asarray((1 + mean) * np.exp(volatility * shocks - volatility**2 / 2) - 1)
+
+
+def monthly_index(yearly: Floats) -> Floats:
+    """From each year's growth factor, an index at each monthly date that is 1 now."""
+    monthly = np.repeat(yearly ** (1 / MONTHLY), MONTHLY, axis=1)
+    return np.pad(np.cumprod(monthly, axis=1), ((0, 0), (1, 0)), constant_values=1.0)

@@ -4,7 +4,7 @@ The liabilities are not projected afresh in each scenario. The engine measures o
 benefits attaching, with terminal bonus and with prices, and a scenario moves the lines in proportion.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,100 +13,59 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from returns import workers
 from returns.estate.assets import Fund, Valuations
-from returns.estate.bonus_reserve import transfer_per_bonus
-from returns.estate.business import Business
+from returns.estate.bonus_series import NUDGE, BonusSeries, bonus_series
 from returns.estate.model_office import ModelOffice
 from returns.estate.remedies import changed
-from returns.estate.scenarios import central_path, generate
+from returns.estate.scenarios import central_path, generate, monthly_index
 from returns.model.estate import BonusRule, Generator, Holding, Investments, Paths
 from returns.model.vocabulary import Floats
 from returns.projection.timeline import MONTHLY
 from returns.statutory.assets import stock_price
 
 RESERVES = ("bonus_reserve", "statutory_reserve")
-_LINES = ("income_at_start", "outgo_at_end", "margin", *RESERVES)
-_CHUNK, _NUDGE = 500, 0.1
+_LINES = ("income_at_start", "outgo_at_end", *RESERVES)
+_CHUNK = 500
 
 
 @dataclass(frozen=True)
 class Response:
-    """One line by month, and how far it would move if terminal bonus, prices or with-profits benefits doubled."""
+    """One line by month, and how far it would move if terminal bonus or prices doubled."""
 
     central: Floats
     to_terminal_bonus: Floats
     to_prices: Floats
-    in_force_to_benefits: Floats
-    tranche_to_benefits: Floats
-    """By months since entry, for new business of volume 1."""
 
 
 @dataclass(frozen=True)
 class Liabilities:
     responses: Mapping[str, Response]
-    volumes: Floats
-    shareholder_share: float
-    bonus_rate: float
-    """The lowest of the with-profits classes, and so the most by which the rule can cut."""
+    series: Sequence[BonusSeries]
 
     @classmethod
     def of(cls, office: ModelOffice, years: int, rule: BonusRule) -> "Liabilities":
         """A line that the rule cannot move is not projected again."""
-        dates, new = years * MONTHLY + 1, office.new_business
-        dearer = changed(office, lambda each: each.with_expenses_times(1 + _NUDGE, all_that_inflate=True))
-        terminal = richer = office
+        dates = years * MONTHLY + 1
+        dearer = changed(office, lambda each: each.with_expenses_times(1 + NUDGE, all_that_inflate=True))
+        terminal = office
         if rule.terminal_response:
-            terminal = changed(office, lambda each: each.with_terminal_bonus_times(1 + _NUDGE))
-        if rule.reversionary_response:
-            richer = changed(office, lambda each: each.with_benefits_times(1 + _NUDGE))
-
-        def tranche(each: ModelOffice, name: str) -> Floats:
-            if not each.new_business:
-                return np.zeros(dates)
-            return each.new_business.business.lines[name].reindex(range(dates), fill_value=0.0).to_numpy()
+            terminal = changed(office, lambda each: each.with_terminal_bonus_times(1 + NUDGE))
 
         def response(name: str) -> Response:
-            central = office.line(name)
-            moves = (
-                terminal.line(name) - central,
-                dearer.line(name) - central,
-                richer.in_force_line(name) - office.in_force_line(name),
-                tranche(richer, name) - tranche(office, name),
-            )
-            return Response(central[:dates], *(move[:dates] / _NUDGE for move in moves))
+            central = office.line(name)[:dates]
+            return Response(central, *((each.line(name)[:dates] - central) / NUDGE for each in (terminal, dearer)))
 
-        rates = _bonus_rates(office.in_force) + (_bonus_rates(new.business) if new else [])
-        volumes = new.volumes(office.growth)[:dates] if new else np.zeros(dates)
-        responses = {name: response(name) for name in _LINES}
-        return cls(responses, volumes, office.in_force.shareholder_share, min(rates, default=0.0))
+        series = bonus_series(office, dates) if rule.reversionary_response else []
+        return cls({name: response(name) for name in _LINES}, series)
 
-    def _gained(self, name: str, benefits: Floats, at_entry: Floats) -> Floats:
-        """The part of a line that is in proportion to with-profits benefits. A tranche gains only since its entry."""
+    @property
+    def highest_bonus_rate(self) -> float:
+        return max((each.rate for each in self.series), default=0.0)
+
+    def line(self, name: str, bonus_change: Floats, terminal_bonus: Floats, prices: Floats) -> Floats:
+        """By scenario, `bonus_change` is for each year, and the rest are multiples of the central ones at each date."""
         response = self.responses[name]
-        part, tranche = response.in_force_to_benefits, np.trim_zeros(response.tranche_to_benefits, "b")
-        if len(tranche):
-            # Row by row, since a matrix product would round differently on machines with more cores.
-            written = np.atleast_2d(self.volumes / at_entry)
-            part = part + np.array([np.convolve(row, tranche)[: len(row)] for row in written])
-        return np.asarray(benefits * part)
-
-    def line(self, name: str, benefits: Floats, terminal_bonus: Floats, prices: Floats) -> Floats:
-        """Each argument is by scenario and date, as a multiple of what the central projection has."""
-        response, unchanged = self.responses[name], np.ones(len(self.volumes))
         line = response.central + response.to_terminal_bonus * (terminal_bonus - 1) + response.to_prices * (prices - 1)
-        line -= self._gained(name, unchanged, unchanged)
-        if name != "outgo_at_end":
-            return np.asarray(line + self._gained(name, benefits, benefits))
-        at_end = np.column_stack([benefits[:, 1:], benefits[:, -1]])
-        if self.shareholder_share:
-            # Shareholders share in the statutory cost of the month's extra bonus, or in the saving.
-            value = self._gained("statutory_reserve", benefits, benefits) - self._gained("margin", benefits, benefits)
-            line += transfer_per_bonus(self.shareholder_share) * value * (at_end / benefits - 1)
-        return np.asarray(line + self._gained(name, at_end, benefits))
-
-
-def _bonus_rates(business: Business) -> list[float]:
-    classes = business.policies.loc[business.policies["with_profits"], "class"].unique()
-    return [business.expected[name].bonus_rate for name in classes]
+        return np.asarray(line + sum(each.movement(name, bonus_change) for each in self.series))
 
 
 def benchmark_return(investments: Investments, paths: Paths) -> Floats:
@@ -146,30 +105,28 @@ class Simulation:
         return central_path(self.investments, self.inflation, self.years)
 
     def bonuses(self, paths: Paths) -> tuple[Floats, Floats]:
-        """The change in the reversionary rate, and terminal bonus as a multiple of the scale, from past returns."""
+        """The change in the reversionary rate, and terminal bonus as a multiple of the scale, from past returns.
+
+        A class with less bonus than the highest takes only as much of a cut as it has bonus.
+        """
         rule = self.rule
         excess = benchmark_return(self.investments, paths) - benchmark_return(self.investments, self.central)
         recent = sliding_window_view(np.pad(excess, ((0, 0), (rule.smoothing, 0))), rule.smoothing, axis=1).sum(axis=2)
-        change = np.maximum(rule.reversionary_response * recent / rule.smoothing, -self.liabilities.bonus_rate)
-        return change, np.maximum(1 + rule.terminal_response * recent, 0.0)
+        change = rule.reversionary_response * recent / rule.smoothing
+        return np.maximum(change, -self.liabilities.highest_bonus_rate), np.maximum(
+            1 + rule.terminal_response * recent, 0.0
+        )
 
     def run(self, paths: Paths) -> tuple[Outcomes, Valuations]:
         change, terminal = self.bonuses(paths)
-        benefits = _index(1 + change[:, :-1] / (1 + self.liabilities.bonus_rate))
-        prices = _index((1 + paths.inflation[:, : self.years]) / (1 + self.inflation))
-        by_month = np.repeat(terminal, MONTHLY, axis=1)[:, : benefits.shape[1]]
-        line = partial(self.liabilities.line, benefits=benefits, terminal_bonus=by_month, prices=prices)
+        prices = monthly_index((1 + paths.inflation[:, : self.years]) / (1 + self.inflation))
+        by_month = np.repeat(terminal, MONTHLY, axis=1)[:, : prices.shape[1]]
+        line = partial(self.liabilities.line, bonus_change=change[:, :-1], terminal_bonus=by_month, prices=prices)
         income, outgo = line("income_at_start"), line("outgo_at_end")
         valuations = Fund(self.investments, paths).run(income[:, :-1], outgo[:, :-1])
         assets = valuations.counted(self.investments.at_book_value)
         estate, statutory = (assets - line(name)[:, ::MONTHLY] for name in RESERVES)
         return Outcomes(estate, statutory, change, terminal), valuations
-
-
-def _index(yearly: Floats) -> Floats:
-    """At each monthly date, from 1 now."""
-    monthly = np.repeat(yearly ** (1 / MONTHLY), MONTHLY, axis=1)
-    return np.pad(np.cumprod(monthly, axis=1), ((0, 0), (1, 0)), constant_values=1.0)
 
 
 def simulate(simulation: Simulation, scenarios: Generator | Paths) -> Outcomes:

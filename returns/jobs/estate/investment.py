@@ -153,7 +153,8 @@ def _method(scenarios: Generator | Paths, rule: BonusRule) -> str:
         bonuses = (
             f"Each year the reversionary bonus moves by {rule.reversionary_response:.0%} of the mean return above or "
             f"below the central one in the last {rule.smoothing} years, and terminal bonus by "
-            f"{rule.terminal_response:.0%} of the total. Neither falls below nil."
+            f"{rule.terminal_response:.0%} of the total. Neither falls below nil: each class's cut stops at its own "
+            "rate of bonus, and the change shown is that of the class with the highest."
         )
     return (
         f"{source} Insolvency is a deficit at any year end so far. The standard error is that of sampling alone. Both "
