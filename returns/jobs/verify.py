@@ -3,12 +3,13 @@
 inputs/published-figures.csv gives each figure, its tolerance, and where in a command's output to find it.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache
 
 import pandas as pd
 
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.jobs.estate import estate_report
 from returns.jobs.mix import mix_report
 from returns.jobs.profit import profit_report
@@ -33,12 +34,16 @@ _COMMANDS: dict[str, Callable[[Reader], Report]] = {
 _COLUMNS = {
     "published": Column("Published", Style.FACTOR),
     "computed": Column("Computed", Style.FACTOR),
+    "difference": Column("Difference", Style.FACTOR),
+    "relative_difference": Column("Of the published figure", Style.PERCENT),
     "tolerance": Column("Tolerance", Style.FACTOR),
     "result": Column("Result"),
 }
 _NOTES = (
     "Bunch's terminal bonus scale for deaths and surrenders was fitted to his claims columns, so the bunch claims "
     "figures prove little. His reserves, profits and Estate are the test.",
+    "The difference is the computed figure less the published one. Bunch's Estate is a small difference of large sums, "
+    "so in the later years of his Table 5 a small error in those sums is a large share of it.",
 )
 
 
@@ -59,8 +64,10 @@ def verify_report() -> Report:
 
     figures = pd.read_csv(INPUTS / "published-figures.csv")
     figures["computed"] = [computed(figure) for _, figure in figures.iterrows()]
+    figures["difference"] = figures["computed"] - figures["published"]
+    figures["relative_difference"] = figures["difference"] / figures["published"].abs().replace(0, math.nan)
     checks = [
-        Check(name, name, "Computed", value, "Published", published, tolerance, unit="")
+        Check(name, name, "Computed", value, "Published", published, tolerance, unit="", kind=CheckKind.ARITHMETIC)
         for name, value, published, tolerance in figures[["id", "computed", "published", "tolerance"]].values
     ]
     figures["result"] = ["Met" if check.passed else "NOT MET" for check in checks]
@@ -76,7 +83,7 @@ def verify_report() -> Report:
             Headline("Within tolerance", met, Style.COUNT),
         ],
         sections=[Section("The figures", [table])],
-        tables={"verify": figures[["id", "published", "computed", "tolerance"]]},
+        tables={"verify": figures[["id", "published", "computed", "tolerance", "difference", "relative_difference"]]},
         checks=checks,
         inputs=inputs,
     )

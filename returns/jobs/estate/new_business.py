@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from returns.checks import Check, condensed
+from returns.checks import Check, CheckKind, condensed
 from returns.estate.business import Business
 from returns.estate.model_office import yearly_accounts
 from returns.estate.remedies import supportable_terms
@@ -101,7 +101,7 @@ def _checks(tests: pd.DataFrame, study: Investigation) -> list[Check]:
     description = "Asset shares less payouts at maturity, discounted, equal the present value of the profits"
     each = [
         Check(f"asset-share-{name}", f"{description}: {name}", "From asset shares", own, "From profits", value,
-              0.5 + 1e-9 * abs(value))
+              0.5 + 1e-9 * abs(value), kind=CheckKind.ARITHMETIC)
         for name, own, value in zip(tests["policy_id"], left, tests["present_value"], strict=True)
         if not np.isnan(own)
     ]  # fmt: skip
@@ -110,5 +110,10 @@ def _checks(tests: pd.DataFrame, study: Investigation) -> list[Check]:
     if np.ptp(study.earned.interest.rates) == 0:
         agreed = float((tests[list(_VERDICTS)].nunique(axis=1) == 1).sum())
         description = "The tests of subsidy agree for every contract"
-        checks.append(Check("subsidy", description, "Agreeing", agreed, "Contracts", float(len(tests)), unit=""))
+        # The return and the present value come from the same profits. Only an asset share is a second opinion.
+        one_working = bool(tests["by_asset_share"].isna().all())
+        checks.append(
+            Check("subsidy", description, "Agreeing", agreed, "Contracts", float(len(tests)), unit="",
+                  kind=CheckKind.ARITHMETIC, by_construction=one_working)
+        )  # fmt: skip
     return checks

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.estate.model_office import ModelOffice
 from returns.jobs.estate.part import Part, pounds
 from returns.model.estate import Investigation
@@ -67,8 +67,9 @@ def _no_losses(office: ModelOffice) -> Check:
     lines = replace(office.in_force, expected=office.in_force.reserving).lines
     worst = round(max(-lines["profit"].iloc[1:].min(), 0.0), 2)
     description = "With the bonus reserve held, no month shows a loss on the reserving basis"
+    tolerance = 0.5 + 1e-12 * office.assets
     return Check(
-        "no-losses", description, "Worst loss", worst, "Allowed", 0.0, 0.5 + 1e-12 * office.assets, at_most=True
+        "no-losses", description, "Worst loss", worst, "Allowed", 0, tolerance, at_most=True, kind=CheckKind.ARITHMETIC
     )
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.estate.model_office import ModelOffice, sustainable_growth
 from returns.estate.remedies import remedied
 from returns.jobs.estate.part import (
@@ -86,7 +86,9 @@ def _checks(study: Investigation, office: ModelOffice) -> list[Check]:
     )
     first, second = tested.estate()[date], tested.estate_from_profits[date]
     tolerance = 0.5 + 1e-10 * abs(tested.fund[date])
-    return [Check("estate", description, "Assets less reserves", first, "From profits", second, tolerance)]
+    # Any reserve would pass. What is tested is the model office's cash flows and interest against the engine's profits.
+    sides = ("Assets less reserves", first, "From profits", second)
+    return [Check("estate", description, *sides, tolerance, kind=CheckKind.ARITHMETIC)]
 
 
 def remedies(study: Investigation, office: ModelOffice) -> Part:
