@@ -19,6 +19,7 @@ import returns
 START = 2000
 _ASSURED, _ANNUITANTS = ("A49/52", "A67/70", "AM80", "AM92"), ("a(55)M", "a(90)M", "PA(90)M")
 _ROUND, _ODD, _RETIREMENT = "Endowment, round terms", "Endowment, any term", "Endowment to 60 or 65"
+_AS_IN_THE_PAPER = {"updater": "reserve to premium ratio", "implied_ages": "no"}
 
 
 def random_lines(rng: np.random.Generator) -> list[Line]:
@@ -106,8 +107,8 @@ def measure(seed: int) -> pd.DataFrame:
     return pd.concat(
         [
             against_even("", list(truth)),
-            against_even(", implied ages", ["Term"], implied_ages="yes"),
-            against_even(", implied ages and value ratio", ["Term"], implied_ages="yes", updater="value ratio"),
+            against_even(", reserve to premium ratio", ["Term"], updater="reserve to premium ratio"),
+            against_even(", that ratio and no implied ages", ["Term"], **_AS_IN_THE_PAPER),
         ]
     )
 

@@ -114,9 +114,7 @@ def sheets() -> dict[str, pd.DataFrame]:
         "schedule4": schedule4.assign(interest=schedule4["interest"].map("{:.2%}".format, na_action="ignore")),
         "schedule5": schedule5[schedule5["benefit_amount"] >= 0.5],
         "independent_basis": pd.DataFrame(bases),
-        "class_notes": pd.DataFrame(
-            [{"class": "Savings endowments", "launched": 2019}, {"class": "Term assurance", "implied_ages": "yes"}]
-        ),
+        "class_notes": pd.DataFrame([{"class": "Savings endowments", "launched": 2019}]),
         "published_assets": pd.DataFrame(assets).sort_values("year", kind="stable"),
         "published_accounts": pd.DataFrame(accounts).rename_axis("year").reset_index(),
         "published_units": pd.DataFrame(units | {"unit_price": price.astype(str)}).reset_index(),

@@ -91,3 +91,46 @@ def test_the_command_needs_a_basis_and_check_does_not(tmp_path):
     assert run("revalue", folder, *basis, *out).exit_code == 0
     header = (tmp_path / "out/tables/rollforward.csv").read_text("utf-8")
     assert header.startswith("class,year,method,benefit_value,premium_value,net_liability")
+
+
+def by_maturity(*bands, **more):
+    groups = sheet(SCHEDULE5).drop(columns="unexpired_term").assign(maturity_year=bands, **more)
+    return {"schedule4": sheet(SCHEDULE4), "schedule5": groups}
+
+
+@pytest.mark.parametrize(
+    ("years", "terms"),
+    [
+        (("2031-2035", "2036-40"), ("6-10", "11-15")),
+        (("up to 2035", "2036 and later"), ("up to 10", "11+")),
+        (("before 2036", "after 2035"), ("up to 10", "11+")),
+        (("2026", "2036 onwards"), ("1", "11+")),
+    ],
+)
+def test_years_of_maturity_give_the_value_of_their_terms(years, terms):
+    by_term = {"schedule4": sheet(SCHEDULE4), "schedule5": sheet(SCHEDULE5).assign(unexpired_term=terms)}
+    assert returns.revalue(by_maturity(*years), **OWN).headlines == returns.revalue(by_term, **OWN).headlines
+
+
+@pytest.mark.parametrize(
+    ("years", "more", "expected"),
+    [
+        (("2031", "2024"), {}, "cell E3: 2024 is not within 100 years after the return for 2025"),
+        (("2031", "12"), {}, "cell E3: 12 is not within"),
+        (("2031-35", "2035"), {}, "cell E3: 2035 overlaps row 2"),
+        (("2031", ""), {}, "cell E3: the maturity year is blank"),
+        (("2031", "2036"), {"unexpired_term": ["6", "12"]}, "cell E3: this gives an unexpired term of 11, not 12"),
+        (("2031", ""), {"unexpired_term": ["", "2036"]}, 'years of maturity go under "maturity_year"'),
+    ],
+)
+def test_a_bad_year_of_maturity_is_named(tmp_path, years, more, expected):
+    [found] = problems(returns.revalue, write_folder(tmp_path / "office", by_maturity(*years, **more)), **OWN)
+    assert expected in found
+
+
+def test_a_note_that_has_no_bearing_is_refused_but_a_plain_no_is_not():
+    summary = "year,class,type,interest,mortality,benefit_amount,benefit_value\n2025,ANN,annuity,3%,AM92,100,1200"
+    sheets = {"schedule4": sheet(summary), "schedule5": sheet("year,class,age,benefit_amount\n2025,ANN,70,100")}
+    assert returns.revalue(sheets | {"class_notes": sheet("class,implied_ages\nANN,no")}, **OWN).passed
+    [found] = problems(returns.revalue, sheets | {"class_notes": sheet("class,annuity_start_age\nANN,60")}, **OWN)
+    assert "only a guarantee uses this" in found

@@ -1,5 +1,6 @@
 """The independent valuation. Expected values are from the paper, or summed by hand from the published rates."""
 
+import math
 import runpy
 from pathlib import Path
 
@@ -77,7 +78,7 @@ def test_an_unchanged_portfolio_keeps_its_value_through_a_change_of_basis(kind):
     result = returns.revalue(office(kind, years), **OWN)
     for year in years:
         assert values(result, year) == approx(true_values(kind, groups), rel=1e-10)
-    rolled = "reserve to premium ratio" if kind == "term" else "average age"
+    rolled = "value ratio" if kind == "term" else "average age"
     assert list(result["rollforward"]["method"]) == ["schedule 5", rolled, rolled]
 
 
@@ -116,21 +117,106 @@ def test_the_newest_schedule_5_is_the_start_and_the_back_test_widens_the_range()
     assert test["within_range"] == "no" and warned(result, "back-test fell outside")
 
 
-def test_term_assurance_keeps_its_ratio_of_reserve_to_premiums_unless_told_otherwise():
+def test_term_assurance_moves_with_the_offices_value_unless_told_otherwise():
     later = {4: 6e6, 11: 3e6}
     sheets = office("term", {0: (TERMS, "A67/70", 0.07), 1: (later, "A67/70", 0.07)})
     result = returns.revalue(sheets, **OWN)
-    assert values(result, 1) == approx(1.5 * np.array(true_values("term", TERMS)))
-    assert warned(result, "value ratio")
-    overruled = returns.revalue(sheets | {"class_notes": sheet("class,updater\nA,value ratio")}, **OWN)
-    assert values(overruled, 1) == approx(true_values("term", later))
+    assert values(result, 1) == approx(true_values("term", later))
+    assert list(result["term_methods"]["method"]) == ["schedule 5", "value ratio"]
+    assert result["term_methods"]["ages"][0] == "from the maturity age: they give the office's value"
+    overruled = returns.revalue(sheets | {"class_notes": sheet("class,updater\nA,reserve to premium ratio")}, **OWN)
+    assert values(overruled, 1) == approx(1.5 * np.array(true_values("term", TERMS)))
+    assert warned(overruled, "value ratio") and overruled["term_methods"]["why"][1] == "stated in class_notes"
 
 
-def test_implied_ages_find_the_age_that_schedule_4_was_worked_at():
+def test_term_assurance_keeps_its_ratio_to_premiums_across_a_change_of_basis_that_cannot_be_measured():
+    doubled = {n: 2 * amount for n, amount in TERMS.items()}
+    summaries = office("term", {0: (TERMS, "A49/52", 0.03), 1: (doubled, "AM92", 0.03)})["schedule4"]
+    bases = [("A49/52", 0.03), ("A67/70", 0.07)]
+    valued = pd.DataFrame(
+        [(0, "A", *basis, *true_values("term", TERMS, *basis)) for basis in bases],
+        columns=["year", "class", "mortality", "interest", "benefit_value", "premium_value"],
+    )
+    result = returns.revalue({"schedule4": summaries, "schedule5_values": valued}, **OWN)
+    assert values(result, 1) == approx(true_values("term", doubled))
+    assert "change of basis cannot be measured" in result["term_methods"]["why"][1]
+
+
+@pytest.mark.parametrize(
+    ("notes", "age", "said"),
+    [
+        (None, 38, "implied"),
+        ("class,implied_ages,frequency\nA,,1", 38, "implied"),
+        ("class,implied_ages\nA,yes", 38, "implied"),
+        ("class,implied_ages\nA,no", 50, "stated in class_notes"),
+    ],
+)
+def test_term_assurance_is_valued_at_the_age_that_schedule_4_implies_unless_told_otherwise(notes, age, said):
     sheets = office("term", {0: ({10: 1e6}, "AM92", 0.03)})
     sheets["schedule4"]["benefit_value"] = 1e6 * by_hand(2360, 0.03, 38, 10)[0]
-    result = returns.revalue(sheets | {"class_notes": sheet("class,implied_ages\nA,yes")}, **OWN)
-    assert values(result, 0)[0] == approx(1e6 * by_hand(258, 0.07, 38, 10)[0], rel=1e-6)
+    result = returns.revalue(sheets | ({"class_notes": sheet(notes)} if notes else {}), **OWN)
+    assert values(result, 0)[0] == approx(1e6 * by_hand(258, 0.07, age, 10)[0], rel=1e-6)
+    chosen = result["term_methods"].iloc[0]
+    assert said in chosen["ages"] and chosen["age_shift"] == approx(age - 50)
+    assert warned(result, "moved by over 10 years") == (age == 38)
+
+
+def test_a_value_that_no_ages_give_leaves_the_ages_and_says_so():
+    sheets = office("term", {0: ({10: 1e6}, "AM92", 0.03)})
+    sheets["schedule4"]["benefit_value"] = 10.0
+    result = returns.revalue(sheets, **OWN)
+    assert values(result, 0) == approx(true_values("term", {10: 1e6}))
+    assert "no ages give" in result["term_methods"]["ages"][0] and warned(result, "misses the published values")
+
+
+def guaranteed_annuity(age, years_certain, table=258, interest=0.07):
+    certain = sum((1 + interest) ** -year for year in range(years_certain))
+    temporary = by_hand(table, interest, age, years_certain)[2] if years_certain else 0.0
+    return certain + by_hand(table, interest, age)[2] - temporary
+
+
+@pytest.mark.parametrize(
+    ("start_age", "years_left"),
+    [("", {62: 10, 68: 7, 74: 1, 80: 0}), ("60", {62: 8, 68: 2, 74: 0, 80: 0}), ("60.5", {62: 8.5, 68: 2.5, 80: 0})],
+)
+def test_a_guarantee_runs_from_the_annuitys_start(start_age, years_left):
+    sheets = office("annuity", {0: (dict.fromkeys(years_left, 1e4), "AM92", 0.03)})
+    notes = sheet(f"class,guarantee,annuity_start_age\nA,10,{start_age}")
+    result = returns.revalue(sheets | {"class_notes": notes}, **OWN)
+    true = sum(
+        1e4 * (guaranteed_annuity(age, math.floor(left)) + guaranteed_annuity(age, math.ceil(left))) / 2
+        for age, left in years_left.items()
+    )
+    assert values(result, 0)[0] == approx(true)
+    flows = result["cash_flows"]
+    assert flows["benefits"] @ 1.07 ** -flows["years_ahead"] == approx(true)
+    assert warned(result, "taken to be at age 65") == (start_age == "")
+    assert result["rollforward"]["doubt_ages"][0] > 0
+
+
+def test_a_guarantee_shortens_as_a_cohort_is_rolled_forward():
+    sheets = office("annuity", {0: ({67: 1e4}, "AM92", 0.03), 4: ({71: 1e4}, "AM92", 0.03)})
+    sheets["schedule4"]["benefit_value"] = [1e4 * guaranteed_annuity(*at, 2360, 0.03) for at in ((67, 8), (71, 4))]
+    result = returns.revalue(sheets | {"class_notes": sheet("class,guarantee\nA,10")}, **OWN)
+    assert values(result, 4)[0] == approx(1e4 * guaranteed_annuity(71, 4))
+
+
+def test_a_deferred_annuity_has_its_whole_guarantee_to_come():
+    sheets = office("deferred annuity", {0: ({10: 1e4}, "AM92", 0.03)})
+    result = returns.revalue(sheets | {"class_notes": sheet("class,guarantee\nA,5")}, **OWN)
+    assert values(result, 0)[0] == approx(1e4 * by_hand(258, 0.07, 50, 10)[1] * guaranteed_annuity(60, 5))
+
+
+@pytest.mark.parametrize("header", ["maturity_year", "Year of maturity"])
+def test_schedule_5_by_year_of_maturity(header):
+    sheets = office("endowment", {1995: (TERMS, "AM92", 0.03)}, (1995,))
+    sheets["schedule5"] = sheets["schedule5"].drop(columns="unexpired_term").assign(**{header: [2000, 2007, 2015]})
+    assert values(returns.revalue(sheets, **OWN), 1995) == approx(true_values("endowment", TERMS))
+
+
+def test_the_sums_of_schedule_5_are_not_counted_as_checks():
+    checks = returns.revalue(office("endowment", {0: (TERMS, "AM92", 0.03)}), **OWN).checks
+    assert [(check.kind, check.counts) for check in checks] == [("arithmetic", False)] * 2
 
 
 def test_a_factor_with_no_unique_average_age_takes_the_ratio():

@@ -37,6 +37,17 @@ class Contract:
     def by_age(self) -> bool:
         return self.type in LISTED_BY_AGE
 
+    @property
+    def guarantee_is_running(self) -> bool:
+        return self.type is PolicyType.ANNUITY and self.notes.guarantee > 0
+
+    def guarantee_left(self, age: Floats) -> Amounts:
+        """A guarantee runs from the annuity's start, so one in payment has used some or all of it."""
+        if not self.guarantee_is_running:
+            return self.notes.guarantee
+        years_paid = np.maximum(age - self.notes.assumed_annuity_start_age, 0.0)
+        return np.maximum(self.notes.guarantee - years_paid, 0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Points:
@@ -80,18 +91,28 @@ def for_each_sex(contract: Contract, points: Points, basis: Basis, value: Callab
         reversion=notes.reversion,
         annuity_frequency=notes.frequency,
         in_arrears=notes.in_arrears,
-        guarantee=notes.guarantee,
+        guarantee=contract.guarantee_left(points.age),
         escalation=notes.escalation,
         cash_per_annuity=points.cash_per_annuity,
         loan_rate=notes.loan_rate,
     )
     women = contract.female_share if basis.mortality.by_sex or basis.mortality_after_vesting.by_sex else 0.0
     values = [
-        share * np.asarray(value(replace(policy, female=female, second_female=not female), basis))
+        share * _between_guarantees(replace(policy, female=female, second_female=not female), basis, value)
         for female, share in ((False, 1 - women), (True, women))
         if share
     ]
     return np.asarray(np.sum(values, axis=0))
+
+
+def _between_guarantees(policy: Policy, basis: Basis, value: Callable[[Policy, Basis], Amounts]) -> Floats:
+    """An average age leaves part of a year of guarantee, which is valued between the whole years on either side."""
+    whole_years = np.floor(policy.guarantee)
+    part = policy.guarantee - whole_years
+    shorter = np.asarray(value(replace(policy, guarantee=whole_years), basis))
+    if not np.any(part):
+        return shorter
+    return np.asarray(shorter + part * (value(replace(policy, guarantee=whole_years + 1), basis) - shorter))
 
 
 def _benefits(policy: Policy, basis: Basis) -> Amounts:

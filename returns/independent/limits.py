@@ -12,8 +12,8 @@ from returns import currency
 from returns.independent.factors import curve, youngest_age
 from returns.independent.revaluation import Carried, RevaluedClass
 from returns.independent.schedule5 import Start, per_unit
-from returns.independent.updater import TERM_ASSURANCES, Estimate, Rebasing
-from returns.model.published import MISCELLANEOUS, Side, Summary, Updater
+from returns.independent.updater import Estimate, Rebasing
+from returns.model.published import MISCELLANEOUS, TERM_ASSURANCES, USUAL_ANNUITY_START_AGE, Side, Summary, Updater
 from returns.model.vocabulary import PAYS_ON_DEATH, Lives, PolicyType
 
 _RAPID_A_YEAR, _RAPID_IN_ALL = 1.15, 1.6
@@ -21,6 +21,7 @@ _NEAR_NIL = 0.05
 _AMOUNTS_DIFFER, _VALUES_DIFFER = 0.005, 0.025
 _SUDDEN_FALL = 0.2
 _RATIO_STRAYS = 0.1
+_FAR_IN_AGE = 10
 _YEARS_BETWEEN_SCHEDULES, _MOST_MISCELLANEOUS = 5, 0.05
 
 
@@ -32,6 +33,10 @@ class Limit(Enum):
     VALUES_DIFFER = (
         "Schedules 4 and 5 disagree: on the office's own basis, Schedule 5 misses the published values by over 2.5%. "
         "The range allows for this. A maturity age, or the terms or implied ages in class_notes, may close the gap"
+    )
+    AGES_FAR = (
+        "Ages were moved by over 10 years to give the office's value of benefits. Check that value, the office's "
+        "basis and the type of the class. An implied_ages of no in class_notes leaves the ages as they are"
     )
     NEW = "A new class has appeared"
     VANISHED = "A class has vanished from Schedule 4, and has no value from then on"
@@ -66,6 +71,10 @@ class Limit(Enum):
     NO_BONUS = "No future bonus is allowed for on with-profits business, though its premiums are taken in full"
     CLAIMS_PAID = "The office values claims as paid sooner than the independent basis does: see its claims_paid"
     CASH_OPTION = "A cash option may be worth more than the annuity on this basis, and none is listed"
+    ANNUITY_START = (
+        f"A guarantee runs from the annuity's start, which was taken to be at age {USUAL_ANNUITY_START_AGE:g}. "
+        "Give annuity_start_age in class_notes"
+    )
     LIVES = "Schedule 4 does not say how two lives are covered, so the cover nearest to the office's value was taken"
     SEX = "The tables differ by sex but Schedule 4 has no female share, so every first life was taken to be male"
     SELECT = "Schedule 5 gives no durations, so ultimate rates were used in place of the select ones that you chose"
@@ -173,6 +182,10 @@ def _in_start(start: Start, revalued: RevaluedClass) -> Iterator[Limit]:
         yield Limit.LIVES
     if summary.type == PolicyType.DEFERRED_ANNUITY and not start.contract.cash_per_annuity:
         yield Limit.CASH_OPTION
+    if abs(start.contract.age_shift) > _FAR_IN_AGE:
+        yield Limit.AGES_FAR
+    if start.contract.guarantee_is_running and start.contract.notes.annuity_start_age is None:
+        yield Limit.ANNUITY_START
     if listing is None:
         yield Limit.ALREADY_VALUED if own and start.factor(Side.BENEFITS, own) >= 0 else Limit.PASSED_OVER
     else:

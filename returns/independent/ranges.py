@@ -7,11 +7,14 @@ from returns.independent.factors import curve
 from returns.independent.schedule5 import Start, first_gap, office_basis, per_unit, value_gap
 from returns.independent.updater import Estimate, Rebasing, estimate
 from returns.model.published import Side, Spread, Updater, basis_name
+from returns.model.vocabulary import PolicyType
 
 _AGE_ERROR_ASSUMED, _AGE_ERROR_STATED = 5.0, 2.5
-"""Years, where the maturity age is assumed and where it is stated."""
+"""Years, where the age at maturity or at an annuity's start is assumed and where it is stated."""
 _LEAST_IMPLIED, _SHARE_OF_IMPLIED = 0.05, 0.1
 """With implied ages: a part of the value of benefits, and a part of its gap from the office's."""
+_LEAST_IMPLIED_DECREASING = 0.1
+"""For decreasing term the ages also stand in for the way in which the cover runs down."""
 _SHARE_OF_BANDING, _SHARE_OF_REBASING = 0.15, 0.25
 """The parts of those two adjustments that may be wrong."""
 _DRIFT_A_YEAR, _DRIFT_WITH_GROWTH = 0.04, 0.17
@@ -25,7 +28,7 @@ _MARGIN = 1.5
 
 @dataclass(frozen=True)
 class Doubt:
-    """What each source could add to or take from the net liability, in pounds."""
+    """What each source could add to or take from the net liability."""
 
     ages: float
     banding: float
@@ -53,7 +56,7 @@ def doubt(central: Estimate, other_spread: Start | None) -> Doubt:
     # Ages, disagreement and drift are found on the guaranteed benefits, and future bonus errs with them.
     with_bonus = 1 + _known(per_unit(central.future_bonus_value, central.benefit_value))
     return Doubt(
-        ages=with_bonus * _ages(central, other_spread),
+        ages=with_bonus * (_ages(central, other_spread) + _guarantee(central)),
         banding=banding if start.contract.notes.spread is Spread.EVEN else _SHARE_OF_BANDING * banding,
         rebasing=rebasing + _bridging(central),
         disagreement=with_bonus * _MARGIN * _disagreement(central),
@@ -82,8 +85,20 @@ def _ages(central: Estimate, other_spread: Start | None) -> float:
     if start.contract.age_shift and basis_name(central.basis) != basis_name(start.office_basis):
         # Implied ages match the office's value by design, so it is no evidence for them on any other basis.
         gap = per_unit(start.factor(Side.BENEFITS, start.office_basis), central.benefits.start_own_factor) - 1
-        hidden += (_LEAST_IMPLIED + _SHARE_OF_IMPLIED * _known(abs(gap))) * central.benefit_value
+        least = _LEAST_IMPLIED_DECREASING if start.contract.type is PolicyType.DECREASING_TERM else _LEAST_IMPLIED
+        hidden += (least + _SHARE_OF_IMPLIED * _known(abs(gap))) * central.benefit_value
     return hidden
+
+
+def _guarantee(central: Estimate) -> float:
+    """What is left of a guarantee turns on the age at which the annuities began."""
+    start, notes = central.start, central.start.contract.notes
+    if start.listing is None or not start.contract.guarantee_is_running:
+        return 0.0
+    error = _AGE_ERROR_ASSUMED if notes.annuity_start_age is None else _AGE_ERROR_STATED
+    later = replace(notes, annuity_start_age=notes.assumed_annuity_start_age + error)
+    moved = estimate(replace(start, contract=replace(start.contract, notes=later)), central.summary, central.basis)
+    return _known(abs(moved.benefit_value - central.benefit_value))
 
 
 def _disagreement(central: Estimate) -> float:

@@ -11,10 +11,11 @@ from returns.independent import bands
 from returns.independent.bands import Layout, Shape, Target
 from returns.independent.factors import Contract, Points, bonus_factors, factors
 from returns.model.basis import Basis
-from returns.model.published import PublishedClass, Side, Spread, Summary, ValuedSchedule, basis_name
+from returns.model.published import TERM_ASSURANCES, PublishedClass, Side, Spread, Summary, ValuedSchedule, basis_name
 from returns.model.vocabulary import Floats, Lives, PolicyType
 
 AMOUNT_COLUMNS = {Side.BENEFITS: "benefit_amount", Side.PREMIUMS: "premium_amount"}
+_SAME_VALUE = 1e-9
 _MOST_AGE_SHIFT = 25.0
 _OPEN_BAND_OF_AGES, _OPEN_BAND_OF_TERMS = 15, 10
 """The years that a band such as "80 and over" is taken to span."""
@@ -130,15 +131,21 @@ def start_from(published: PublishedClass, year: int, spread: Spread) -> Start:
     candidates = [contract]
     if summary.lives is None and groups["second_age"].notna().any():
         candidates = [replace(contract, lives=lives) for lives in Lives]
-    if notes.implied_ages:
+    if implies_ages(contract):
         candidates = [_with_implied_ages(summary, each, groups) for each in candidates]
     starts = [_listed(summary, each, groups, spread) for each in candidates]
     target = published_factor(Side.BENEFITS, summary)
     return min(starts, key=lambda start: abs(start.factor(Side.BENEFITS, start.office_basis) - target))
 
 
+def implies_ages(contract: Contract) -> bool:
+    """Term assurance turns on ages (Macdonald 2.3), and the office's own value is the best evidence of them."""
+    stated = contract.notes.implied_ages
+    return contract.type in TERM_ASSURANCES if stated is None else stated
+
+
 def _with_implied_ages(summary: Summary, contract: Contract, groups: pd.DataFrame) -> Contract:
-    """Unchanged if no ages would give the office's value."""
+    """Unchanged if its ages give the office's value already, or if no ages would."""
     from scipy.optimize import brentq
 
     start = _listed(summary, contract, groups, Spread.EVEN)
@@ -146,7 +153,7 @@ def _with_implied_ages(summary: Summary, contract: Contract, groups: pd.DataFram
     def gap(age_shift: float) -> float:
         return value_gap(replace(start, contract=replace(contract, age_shift=age_shift)), Side.BENEFITS)
 
-    if gap(-_MOST_AGE_SHIFT) * gap(_MOST_AGE_SHIFT) < 0:
+    if abs(gap(0.0)) > _SAME_VALUE and gap(-_MOST_AGE_SHIFT) * gap(_MOST_AGE_SHIFT) < 0:
         return replace(contract, age_shift=brentq(gap, -_MOST_AGE_SHIFT, _MOST_AGE_SHIFT))
     return contract
 

@@ -7,10 +7,7 @@ from enum import StrEnum
 from returns.independent.factors import Contract, bonus_curve, curve
 from returns.independent.schedule5 import Start, office_basis, per_unit, published_factor
 from returns.model.basis import Basis
-from returns.model.published import Side, Summary, Updater, basis_name
-from returns.model.vocabulary import PolicyType
-
-TERM_ASSURANCES = (PolicyType.TERM, PolicyType.DECREASING_TERM)
+from returns.model.published import TERM_ASSURANCES, Side, Summary, Updater, basis_name
 
 
 class Rebasing(StrEnum):
@@ -174,7 +171,7 @@ def estimate(start: Start, summary: Summary, own: Basis, rebase: bool = True) ->
     if updater in (None, Updater.AVERAGE_AGE):
         benefit_value, premium_value = benefits.value, premiums.value
     elif updater is Updater.VALUE_RATIO:
-        benefit_value, premium_value = benefits.by_value_ratio, premiums.by_value_ratio
+        benefit_value, premium_value = benefits.by_value_ratio, _premiums_by_value_ratio(premiums)
     else:
         # Reserves keep their ratio to the premiums or, in a class that has none, to the benefits.
         measure = premiums if premiums.amount > 0 and premiums.start_amount > 0 else benefits
@@ -192,8 +189,18 @@ def _updater(start: Start, benefits: Working, premiums: Working) -> Updater:
     chosen = start.contract.notes.updater
     if chosen in (Updater.PREMIUM_RATIO, Updater.VALUE_RATIO):
         return chosen
+    if start.contract.type in TERM_ASSURANCES:
+        # Unless Schedule 5 can be rebased, a change in the office's basis would pass for a change in the business.
+        comparable = benefits.rebasing is not Rebasing.BRIDGED
+        known = math.isfinite(benefits.by_value_ratio + _premiums_by_value_ratio(premiums))
+        return Updater.VALUE_RATIO if comparable and known else Updater.PREMIUM_RATIO
     no_average_age = math.isnan(benefits.value + premiums.value)
-    return Updater.PREMIUM_RATIO if no_average_age or start.contract.type in TERM_ASSURANCES else Updater.AVERAGE_AGE
+    return Updater.PREMIUM_RATIO if no_average_age else Updater.AVERAGE_AGE
+
+
+def _premiums_by_value_ratio(premiums: Working) -> float:
+    """Where Schedule 5 has no premiums there is no ratio, and the office's own average age serves."""
+    return premiums.value if math.isnan(premiums.start_own_factor) else premiums.by_value_ratio
 
 
 def _bonus_loading(start: Start, summary: Summary, own: Basis, benefits: Working, updater: Updater | None) -> float:

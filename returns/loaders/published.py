@@ -38,6 +38,7 @@ _BY_TERM = [each for each in PolicyType if each not in (*LISTED_BY_AGE, *CARRIED
 _NOTES_APPLY_TO: dict[str, Collection[str]] = {
     **dict.fromkeys(("annuity_timing", "guarantee", "escalation", "reversion"), ANNUITIES),
     **dict.fromkeys(("original_terms", "launched", "implied_ages"), _BY_TERM),
+    "annuity_start_age": [PolicyType.ANNUITY],
     "loan_rate": [PolicyType.DECREASING_TERM],
 }
 
@@ -136,19 +137,24 @@ def _class_notes(rows: Rows, types: Mapping[str, str], groups: Collection[Key]) 
     for name, applies_to in _NOTES_APPLY_TO.items():
         column = rows.sheet[name]
         usual = None if column.default is None else column.kind.parse(column.default, Convention())
+        if name == "implied_ages":
+            usual = False
         stated = rows[name].notna() & (rows[name] != usual)
         message = f"the {column.label} has no bearing on this type of class. Remove it."
         rows.reject(stated & kinds.notna() & ~kinds.isin(list(applies_to)), name, message)
     for name in ("original_terms", "launched"):
         unfitted = rows[name].notna() & rows["spread"].isin([Spread.EVEN, Spread.SMOOTH])
         rows.reject(unfitted, name, "only the fitted spread uses this. Remove it, or change the spread.")
+    unguaranteed = rows["annuity_start_age"].notna() & (rows["guarantee"] == 0)
+    rows.reject(unguaranteed, "annuity_start_age", "only a guarantee uses this. Give the guarantee, or remove it.")
     first_listed = rows["class"].map(dict(sorted(groups, reverse=True)))
     rows.reject(rows["launched"] > first_listed, "launched", "the class is in an earlier Schedule 5. Correct the year.")
     return {
         record["class"]: ClassNotes(
             **{name: record[name] for name in ("frequency", "guarantee", "escalation", "reversion", "loan_rate")},
             in_arrears=record["annuity_timing"],
-            implied_ages=record["implied_ages"],
+            implied_ages=None if record["implied_ages"] is None else bool(record["implied_ages"]),
+            annuity_start_age=record["annuity_start_age"],
             premiums_cease_at=record["premiums_cease_at"] or math.inf,
             spread=Spread(record["spread"] or Spread.FITTED),
             original_terms=tuple(map(int, (record["original_terms"] or "").split())),

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from returns.loaders.bands import band_text, to_bands
+from returns.loaders.bands import LONGEST_TERM, band_text, to_bands
 from returns.loaders.mortality import MortalityTables
 from returns.loaders.published_bases import basis_of
 from returns.loaders.rows import Rows
@@ -23,6 +23,7 @@ _AMOUNTS = (
     "benefit_amount", "benefit_value", "premium_amount", "premium_value",
     "net_premium_amount", "net_premium_value", "net_liability",
 )  # fmt: skip
+_PLACES = ("unexpired_term", "maturity_year", "age")
 _GROUP_FIGURES = ("benefit_amount", "premium_amount", "cash_option", "average_age", "second_age", "premium_years")
 
 
@@ -96,11 +97,11 @@ def _added(parts: Sequence[Summary]) -> Summary:
 def load_schedule5(
     rows: Rows, summaries: Mapping[Key, Summary], treated_as: Mapping[str, str]
 ) -> dict[Key, pd.DataFrame]:
-    to_bands(rows, "unexpired_term")
-    to_bands(rows, "age")
+    for column in _PLACES:
+        to_bands(rows, column)
     groups: dict[Key, list[dict[str, float]]] = defaultdict(list)
     seen: dict[Key, list[tuple[int, list[Band]]]] = defaultdict(list)
-    unplaced = pd.Series(~rows.filled["age"] & ~rows.filled["unexpired_term"], rows.frame.index)
+    unplaced = ~pd.DataFrame({column: rows.filled[column] for column in _PLACES}, rows.frame.index).any(axis=1)
     for row, record in rows.records():
         if record["year"] is None or record["class"] is None:
             continue
@@ -111,14 +112,40 @@ def load_schedule5(
         if summary is None or summary.type in CARRIED_TYPES:
             groups[key].append(group)
         elif unplaced[row]:
-            column = "age" if summary.type in LISTED_BY_AGE else "unexpired_term"
-            rows.problem(row, column, f"the {rows.sheet[column].label} is blank. Give it, as 12 or 16-20.")
-        elif place := _place(rows, row, record, summary):
-            groups[key].append(group | place)
-            _reject_overlap(rows, row, record, seen[record["class"], key[1]])
+            column = "age" if summary.type in LISTED_BY_AGE else _term_column(rows, record)
+            example = "2031 or 2041-2045" if column == "maturity_year" else "12 or 16-20"
+            rows.problem(row, column, f"the {rows.sheet[column].label} is blank. Give it, as {example}.")
+        else:
+            record["unexpired_term"] = _unexpired_term(rows, row, record)
+            if place := _place(rows, row, record, summary):
+                groups[key].append(group | place)
+                _reject_overlap(rows, row, record, seen[record["class"], key[1]])
     cash_alone = (rows["cash_option"] > 0) & (rows["benefit_amount"] == 0)
     rows.reject(cash_alone, "cash_option", "there is no annuity. List benefits in cash alone as pure endowments.")
     return {key: pd.DataFrame(each) for key, each in groups.items()}
+
+
+def _term_column(rows: Rows, record: dict[str, Any]) -> str:
+    """The column in which the row gives its term, or would give it."""
+    by_year_alone = "maturity_year" in rows.present and "unexpired_term" not in rows.present
+    return "maturity_year" if record["maturity_year"] or by_year_alone else "unexpired_term"
+
+
+def _unexpired_term(rows: Rows, row: int, record: dict[str, Any]) -> Band | None:
+    """What matures in the year after the return has one year to run."""
+    typed: Band | None = record["unexpired_term"]
+    maturing, year = record["maturity_year"], int(record["year"])
+    if maturing is None:
+        return typed
+    term = Band(maturing.low - year, maturing.high - year)
+    if not all(0 <= end <= LONGEST_TERM for end in term if math.isfinite(end)):
+        message = f"{band_text(maturing)} is not within {LONGEST_TERM} years after the return for {year}. Correct it."
+        rows.problem(row, "maturity_year", message)
+        return None
+    if typed and typed != term:
+        message = f"this gives an unexpired term of {band_text(term)}, not {band_text(typed)}. Keep one of the two."
+        rows.problem(row, "maturity_year", message)
+    return term
 
 
 def _place(rows: Rows, row: int, record: dict[str, Any], summary: Summary) -> dict[str, float] | None:
@@ -127,7 +154,7 @@ def _place(rows: Rows, row: int, record: dict[str, Any], summary: Summary) -> di
     if record["cash_option"] and summary.type != PolicyType.DEFERRED_ANNUITY:
         rows.problem(row, "cash_option", "only a deferred annuity has a cash option. Remove it.")
     if summary.type in LISTED_BY_AGE:
-        band, other, column, adds = age, term, "unexpired_term", "premium_years"
+        band, other, column, adds = age, term, _term_column(rows, record), "premium_years"
         if term and not rows.filled["age"][rows.frame.index.get_loc(row)]:
             rows.problem(row, "age", f"{summary.type} business is listed by age. Give the age.")
         elif term and summary.type == PolicyType.ANNUITY:
@@ -149,7 +176,7 @@ def _reject_overlap(rows: Rows, row: int, record: dict[str, Any], seen: list[tup
     bands = [record[column] or Band(-math.inf, math.inf) for column in ("unexpired_term", "age")]
     for earlier, others in seen:
         if all(max(a.low, b.low) <= min(a.high, b.high) for a, b in zip(bands, others, strict=True)):
-            column = "unexpired_term" if record["unexpired_term"] else "age"
+            column = _term_column(rows, record) if record["unexpired_term"] else "age"
             message = f"{band_text(record[column])} overlaps row {earlier} of the same class and year. Correct one."
             rows.problem(row, column, message)
             break

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from returns.loaders.bands import Years
+from returns.loaders.bands import LONGEST_TERM, CalendarYears, Years
 from returns.loaders.bases import BASES, INTEREST, MORTALITY_COLUMNS
 from returns.loaders.columns import YES_NO, Choice, Column, Kind, Money, Number, Rate, Sheet, Span, Text, Yearly
 from returns.loaders.currencies import CURRENCY_SETTING
@@ -71,12 +71,17 @@ SCHEDULE4 = Sheet(
 SCHEDULE5 = Sheet(
     "schedule5",
     "The business in force, for the years in which it was published: whole life and annuities by age, the rest by "
-    "unexpired term.",
+    "unexpired term or year of maturity.",
     (
         _YEAR,
         _CLASS,
-        Column("unexpired_term", Years(100), "Years to run, as 12 or 16-20. For whole life, years of premiums left.",
+        Column("unexpired_term", Years(LONGEST_TERM),
+               "Years to run, as 12 or 16-20. For whole life, years of premiums left.",
                synonyms=("term", "outstanding term")),
+        Column("maturity_year", CalendarYears(2300), "In place of the unexpired term, the year of maturity, vesting or "
+               "expiry, as 2031 or 2041-2045. For whole life, the year in which premiums stop.",
+               synonyms=("year of maturity", "maturing in", "expiry year", "year of expiry", "vesting year",
+                         "year of vesting")),
         Column("age", Years(120), 'The age now, as 47, 45-49, "under 20" or "80 and over".'),
         Column("benefit_amount", Money(), "Sums assured or annuities a year, with bonuses declared.", True),
         Column("premium_amount", Yearly(), "Office premiums a year."),
@@ -121,12 +126,15 @@ CLASS_NOTES = Sheet(
         *(POLICIES[name] for name in ("annuity_timing", "guarantee", "escalation", "reversion", "loan_rate")),
         Column("premiums_cease_at", _AGE, "The age at which premiums stop, if Schedule 5 has no premium years."),
         Column("implied_ages", YES_NO, "Whether to move every age until Schedule 5 gives the office's value of "
-               "benefits. It suits term assurance, whose value turns on ages that are not published.", default="no"),
+               "benefits. If blank, yes for term assurance, whose value turns on ages that are not published."),
         Column("spread", Choice.of(Spread), "How each band is shared among its years.", default="fitted"),
         Column("original_terms", Terms(), "For the fitted spread, the terms sold. If blank, every fifth year."),
         Column("launched", _YEAR.kind, "For the fitted spread, the first year of sales. If blank, it is fitted."),
         Column("updater", Choice.of([Updater.PREMIUM_RATIO, Updater.VALUE_RATIO]),
-               "If blank, average age wherever it serves, and otherwise the reserve to premium ratio."),
+               "If blank, the value ratio for term assurance and average age for the rest; or, where that cannot "
+               "serve, the reserve to premium ratio."),
+        Column("annuity_start_age", _AGE, "For annuities in payment, the usual age at which they began, and so from "
+               "which the guarantee runs. If blank, 65.", synonyms=("start age", "purchase age", "age at purchase")),
     ),
 )  # fmt: skip
 CLASS_MAP = Sheet(

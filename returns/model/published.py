@@ -11,7 +11,8 @@ import pandas as pd
 from returns.model.basis import Basis
 from returns.model.vocabulary import Lives, PolicyType
 
-USUAL_MATURITY_AGE = 60.0
+USUAL_MATURITY_AGE, USUAL_ANNUITY_START_AGE = 60.0, 65.0
+TERM_ASSURANCES = (PolicyType.TERM, PolicyType.DECREASING_TERM)
 LISTED_BY_AGE = (PolicyType.WHOLE_LIFE, PolicyType.ANNUITY)
 MISCELLANEOUS = "miscellaneous"
 CARRIED_TYPES = (PolicyType.UNIT_LINKED, MISCELLANEOUS)
@@ -93,7 +94,7 @@ class ValuedSchedule:
 
 @dataclass(frozen=True)
 class ClassNotes:
-    """What the actuary knows or assumes about a class beyond the schedules."""
+    """What the actuary knows or assumes about a class beyond the schedules. None leaves a choice to the program."""
 
     frequency: int = 1
     in_arrears: bool = False
@@ -102,11 +103,16 @@ class ClassNotes:
     reversion: float = 1.0
     loan_rate: float = 0.0
     premiums_cease_at: float = math.inf
-    implied_ages: bool = False
+    implied_ages: bool | None = None
     spread: Spread = Spread.FITTED
     original_terms: tuple[int, ...] = ()
     launched: int | None = None
     updater: Updater | None = None
+    annuity_start_age: float | None = None
+
+    @property
+    def assumed_annuity_start_age(self) -> float:
+        return USUAL_ANNUITY_START_AGE if self.annuity_start_age is None else self.annuity_start_age
 
 
 @dataclass(frozen=True)

@@ -105,6 +105,8 @@ def _trust(tables: Tables) -> str:
         )
     elif lines["rebasing"].notna().any():
         sentences.append("With no later Schedule 5, the roll-forward could not be back-tested.")
+    if len(tables["term_methods"]):
+        sentences.append('The section "Term assurance" says how that business was valued, and why.')
     for column, what in (("carried", "Linked and miscellaneous business"), ("not_valued", "Business not valued")):
         if latest[column]:
             sentences.append(f"{what} is included at the office's figure of {pounds(latest[column])}, with no range.")

@@ -54,10 +54,11 @@ _METHOD = (
     "negative values, and is scaled to the amounts in Schedule 4. Unless the table below says otherwise, premiums and "
     "annuities are yearly in advance and claims are paid at the end of the year of death. A policy with n years to run "
     "is valued at its group's average age or, if none is listed, at the maturity age less n. A deferred annuity is "
-    "valued at the greater of the annuity and any cash option.",
+    "valued at the greater of the annuity and any cash option. A guarantee runs from the annuity's start.",
     "In other years, benefits and premiums each keep the gap between their average age on the independent basis and "
-    "that on the office's (Macdonald 4.7 to 4.9). Term assurance, and any class whose factor has no unique average "
-    "age, keeps its ratio of reserve to premiums instead (4.13). Each year starts from the newest Schedule 5.",
+    "that on the office's (Macdonald 4.7 to 4.9). A class whose factor has no unique average age keeps its ratio of "
+    "reserve to premiums instead (4.13). Term assurance, if there is any, has a table of its own methods. Each year "
+    "starts from the newest Schedule 5.",
 )
 
 
@@ -130,6 +131,7 @@ def _terms(contract: Contract) -> str:
         f"{notes.frequency} payments a year": notes.frequency > 1,
         "in arrears": notes.in_arrears,
         f"guaranteed {notes.guarantee:g} years": notes.guarantee > 0,
+        f"from age {notes.assumed_annuity_start_age:g}": contract.guarantee_is_running,
         f"rising by {notes.escalation:.2%}": notes.escalation > 0,
         f"{notes.reversion:.0%} to the survivor": notes.reversion < 1,
         f"loan at {notes.loan_rate:.2%}": notes.loan_rate != 0,

@@ -6,14 +6,14 @@ from dataclasses import asdict
 import pandas as pd
 
 from returns import currency, progress
-from returns.checks import Check
+from returns.checks import Check, CheckKind
 from returns.errors import InputError, Problem
 from returns.independent import figures
 from returns.independent.limits import limit_warnings
 from returns.independent.revaluation import Carried, RevaluedClass, revalue_class
 from returns.independent.schedule5 import AMOUNT_COLUMNS
 from returns.jobs.bases_statement import basis_settings
-from returns.jobs.revalue import conclusion, method, opinion, valuation
+from returns.jobs.revalue import conclusion, method, opinion, term_assurance, valuation
 from returns.jobs.revalue.wording import year_name
 from returns.loaders.published import load_published
 from returns.loaders.published_bases import BasisOptions
@@ -39,12 +39,14 @@ def revaluation_report(reader: Reader, options: BasisOptions) -> Report:
         "back_tests": figures.back_tests(classes),
         "agreement": figures.agreement(classes),
         "single_years": figures.single_years(classes),
+        "term_methods": term_assurance.methods(classes),
     }
     tables |= opinion.opinion_tables(published, classes, tables["totals"])
     first, last = published.years[0], published.years[-1]
     sections = [
         conclusion.conclusion_section(published, classes, tables),
         *valuation.valuation_sections(tables),
+        *term_assurance.sections(tables["term_methods"]),
         *opinion.opinion_sections(published, tables),
         *method.workings_sections(tables["workings"]),
         method.method_section(classes, reader),
@@ -93,7 +95,11 @@ def _checks(classes: Sequence[RevaluedClass], single_years: pd.DataFrame) -> lis
         if total := float(sum(groups[column].sum() for groups in printed)):
             description = f"The {side} valued by single years add up to those printed in Schedule 5"
             valued = float(single_years[column].sum())
-            checks.append(Check(f"schedule5_{side}", description, "Valued", valued, "Printed", total, 1e-9 * total))
+            # Every spread is scaled to its band's total, so a wrong one would pass too.
+            checks.append(
+                Check(f"schedule5_{side}", description, "Valued", valued, "Printed", total, 1e-9 * total,
+                      kind=CheckKind.ARITHMETIC, by_construction=True)
+            )  # fmt: skip
     return checks
 
 

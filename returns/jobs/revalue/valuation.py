@@ -10,8 +10,9 @@ from returns.reports.tables import frame_table, plain
 
 _RANGE = (
     "Ages: an error of 5 years in an assumed maturity age, or 2.5 in a stated one, so far as Schedule 4 would not show "
-    "it. Banding and rebasing: a part of those adjustments. Disagreement: the gap between Schedules 4 and 5 on the "
-    "office's basis. Drift: change in the spread of ages since Schedule 5. Back-test: the class's worst error a year. "
+    "it; and likewise in the age from which a guarantee runs. Banding and rebasing: a part of those adjustments. "
+    "Disagreement: the gap between Schedules 4 and 5 on the office's basis. "
+    "Drift: change in the spread of ages since Schedule 5. Back-test: the class's worst error a year. "
     "A class's range is the root of the sum of their squares; the office's is the sum of the classes' ranges."
 )
 _AGREEMENT = (
