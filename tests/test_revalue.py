@@ -377,7 +377,7 @@ def test_the_range_holds_the_sample_office_on_a_distant_basis(sample_return):
     basis = sheet("interest,mortality,claims_paid\n6%,A67/70,immediately")
     lines = returns.revalue(published | {"independent_basis": basis})["rollforward"].set_index("class")
     true = returns.value(INPUTS / "sample-office.xlsx", interest="6%", mortality="A67/70")["classes"].set_index("class")
-    assurances = lines[lines["type"].isin(["endowment", "pure endowment", "whole life", "term"])]
+    assurances = lines[lines["type"].isin(["endowment", "pure endowment", "whole life", "term", "decreasing term"])]
     liability = (true["benefit_value"] - true["office_premium_value"])[assurances.index]
     assert liability.between(assurances["low"], assurances["high"]).all()
 

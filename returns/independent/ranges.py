@@ -7,14 +7,11 @@ from returns.independent.factors import curve
 from returns.independent.schedule5 import Start, first_gap, office_basis, per_unit, value_gap
 from returns.independent.updater import Estimate, Rebasing, estimate
 from returns.model.published import Side, Spread, Updater, basis_name
-from returns.model.vocabulary import PolicyType
 
 _AGE_ERROR_ASSUMED, _AGE_ERROR_STATED = 5.0, 2.5
 """Years, where the age at maturity or at an annuity's start is assumed and where it is stated."""
 _LEAST_IMPLIED, _SHARE_OF_IMPLIED = 0.05, 0.1
 """With implied ages: a part of the value of benefits, and a part of its gap from the office's."""
-_LEAST_IMPLIED_DECREASING = 0.1
-"""For decreasing term the ages also stand in for the way in which the cover runs down."""
 _SHARE_OF_BANDING, _SHARE_OF_REBASING = 0.15, 0.25
 """The parts of those two adjustments that may be wrong."""
 _DRIFT_A_YEAR, _DRIFT_WITH_GROWTH = 0.04, 0.17
@@ -56,7 +53,7 @@ def doubt(central: Estimate, other_spread: Start | None) -> Doubt:
     # Ages, disagreement and drift are found on the guaranteed benefits, and future bonus errs with them.
     with_bonus = 1 + _known(per_unit(central.future_bonus_value, central.benefit_value))
     return Doubt(
-        ages=with_bonus * (_ages(central, other_spread) + _guarantee(central)),
+        ages=with_bonus * (_ages(central, other_spread) + _implied_ages(central) + _guarantee(central)),
         banding=banding if start.contract.notes.spread is Spread.EVEN else _SHARE_OF_BANDING * banding,
         rebasing=rebasing + _bridging(central),
         disagreement=with_bonus * _MARGIN * _disagreement(central),
@@ -82,12 +79,16 @@ def _ages(central: Estimate, other_spread: Start | None) -> float:
         if other_spread:
             taken_up = min(abs(shown - 1), abs(value_gap(other_spread, side)))
             hidden += misread * _known(taken_up * central.value(side))
-    if start.contract.age_shift and basis_name(central.basis) != basis_name(start.office_basis):
-        # Implied ages match the office's value by design, so it is no evidence for them on any other basis.
-        gap = per_unit(start.factor(Side.BENEFITS, start.office_basis), central.benefits.start_own_factor) - 1
-        least = _LEAST_IMPLIED_DECREASING if start.contract.type is PolicyType.DECREASING_TERM else _LEAST_IMPLIED
-        hidden += (least + _SHARE_OF_IMPLIED * _known(abs(gap))) * central.benefit_value
     return hidden
+
+
+def _implied_ages(central: Estimate) -> float:
+    """They match the office's value by design, so it is no evidence for them on any other basis."""
+    start = central.start
+    if not start.contract.age_shift or basis_name(central.basis) == basis_name(start.office_basis):
+        return 0.0
+    gap = per_unit(start.factor(Side.BENEFITS, start.office_basis), central.benefits.start_own_factor) - 1
+    return (_LEAST_IMPLIED + _SHARE_OF_IMPLIED * _known(abs(gap))) * central.benefit_value
 
 
 def _guarantee(central: Estimate) -> float:
