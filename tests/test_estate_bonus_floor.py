@@ -17,7 +17,8 @@ YEARS = 12
 def two_classes(high, low, kind="compound", **changed):
     """Bunch's office, and a copy of it with another rate of bonus."""
     sheets = bunch(**changed)
-    sheets["experience"] = sheets["experience"].assign(bonus_rate=high, bonus_kind=kind)
+    sheets["experience"] = sheets["experience"].assign(bonus_rate=high)
+    sheets["products"] = sheets["products"].assign(bonus_kind=kind)
 
     def add_copy(name, *renamed, **values):
         copy = sheets[name].assign(**{column: sheets[name][column] + " low" for column in renamed}, **values)

@@ -9,7 +9,7 @@ from returns.estate.bonus_reserve import LINES, transfer_per_bonus
 from returns.estate.business import Business
 from returns.estate.model_office import ModelOffice
 from returns.estate.scenarios import monthly_index
-from returns.model.vocabulary import BonusKind, Floats
+from returns.model.vocabulary import Floats
 from returns.projection.timeline import MONTHLY
 
 NUDGE = 0.1
@@ -78,8 +78,8 @@ def bonus_series(office: ModelOffice, dates: int) -> list[BonusSeries]:
     classes: dict[tuple[float, bool], list[str]] = {}
     for business in businesses:
         for name in business.policies.loc[business.policies["with_profits"], "class"].unique():
-            basis = business.expected[name]
-            classes.setdefault((basis.bonus_rate, basis.bonus_kind is BonusKind.SIMPLE), []).append(name)
+            terms = business.expected[name].bonus_rate, business.has_simple_bonus(name)
+            classes.setdefault(terms, []).append(name)
     return [
         BonusSeries(
             rate,

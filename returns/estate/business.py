@@ -47,6 +47,10 @@ class Business:
     def policies(self) -> pd.DataFrame:
         return self.year_end.portfolio.frame
 
+    def has_simple_bonus(self, name: str) -> bool:
+        product, assumed = self.year_end.products.get(name), self.expected[name].bonus_kind
+        return (product.kind_of_bonus(assumed) if product else assumed) is BonusKind.SIMPLE
+
     def tested(self, summarise: Callable[[ProfitTest], Summary]) -> Iterator[tuple[Chunk, Summary]]:
         assumptions = Assumptions(self.expected, dict.fromkeys(self.expected, self.shareholder_share), MONTHLY)
         work = partial(_summary, summarise, self.reserving, self.rules)
@@ -101,7 +105,7 @@ class Business:
     def with_benefits_times(self, factor: float) -> "Business":
         """By a special bonus on whatever earns bonus: with-profits sums assured and, if compound, their bonuses."""
         policies = self.policies
-        compound = [name for name, basis in self.expected.items() if basis.bonus_kind is not BonusKind.SIMPLE]
+        compound = [name for name in self.expected if not self.has_simple_bonus(name)]
         earning = policies["sum_assured"] + policies["bonus"].where(policies["class"].isin(compound), 0.0)
         special = (factor - 1) * earning.where(policies["with_profits"], 0.0)
         return self.with_policies(policies.assign(bonus=policies["bonus"] + special))
