@@ -161,6 +161,13 @@ def test_term_assurance_is_valued_at_the_age_that_schedule_4_implies_unless_told
     assert warned(result, "moved by over 10 years") == (age == 38)
 
 
+def test_the_chosen_method_has_the_range_that_it_has_when_stated():
+    sheets = office("term", {0: (TERMS, "A49/52", 0.03), 2: ({4: 6e6, 11: 3e6}, "AM92", 0.04)})
+    chosen = returns.revalue(sheets, **OWN)["rollforward"].iloc[1]
+    stated = returns.revalue(sheets | {"class_notes": sheet("class,updater\nA,value ratio")}, **OWN)["rollforward"]
+    assert chosen["doubt_rebasing"] > 0 and chosen["high"] == approx(stated["high"][1])
+
+
 def test_a_value_that_no_ages_give_leaves_the_ages_and_says_so():
     sheets = office("term", {0: ({10: 1e6}, "AM92", 0.03)})
     sheets["schedule4"]["benefit_value"] = 10.0

@@ -49,7 +49,12 @@ def doubt(central: Estimate, other_spread: Start | None) -> Doubt:
     banding = moved(estimate(other_spread, summary, own)) if other_spread else 0.0
     rebasing = 0.0
     if central.benefits.rebasing is Rebasing.REBASED:
-        rebasing = _SHARE_OF_REBASING * moved(estimate(start, summary, own, rebase=False))
+        unrebased = start
+        if central.updater is Updater.VALUE_RATIO:
+            # Without rebasing another updater would be chosen, and the gap would be that of the two methods.
+            notes = replace(start.contract.notes, updater=central.updater)
+            unrebased = replace(start, contract=replace(start.contract, notes=notes))
+        rebasing = _SHARE_OF_REBASING * moved(estimate(unrebased, summary, own, rebase=False))
     # Ages, disagreement and drift are found on the guaranteed benefits, and future bonus errs with them.
     with_bonus = 1 + _known(per_unit(central.future_bonus_value, central.benefit_value))
     return Doubt(
