@@ -317,7 +317,7 @@ def test_the_first_year_of_linked_business():
         ("ledger", 6, "amount", "-125000", "cannot be negative"),
         ("ledger", 0, "account", "premums", "Did you mean"),
         ("assets", 0, "coupon", "", "redemption yield needs it"),
-        ("assets", 0, "nominal", "1490", "both are in pounds"),
+        ("assets", 0, "nominal", "1490", "both are in one unit"),
         ("assets", 0, "market_value", "300000", "means a yield of"),
         ("assets", 5, "linked_fund", "Mangaed", 'Did you mean "Managed"'),
         ("exits", 1, "policy_id", "0060", "not an opening policy"),

@@ -248,6 +248,12 @@ def test_what_is_possible_but_doubtful_gets_a_warning(columns, message):
     assert message in warning
 
 
+def test_a_death_may_leave_something_to_pay():
+    dead = one(policy_id="A", type="annuity", term="", status="dead", guarantee=10, duration=2.6, lives="last survivor")
+    warnings = " ".join(valued(pd.concat([one(premium=600), dead])).warnings)
+    assert "guarantee may still be running" in warnings and "runs to the second death" in warnings
+
+
 def test_the_status_stands_for_the_exits():
     office = shipped("whole-office")
     expected = returns.prepare(office)
@@ -262,6 +268,9 @@ def test_the_status_stands_for_the_exits():
     assert result.passed and len(result["left_out"]) == len(exits) + 1 > 1
     for name in ("forms", "surplus_analysis"):
         pd.testing.assert_frame_equal(result[name], expected[name])
+    unknown = long_ago.assign(policy_id="?", start_date="", duration="9.5", **{"status date": "2025-06-01"})
+    (found,) = problems(returns.prepare, office | {"policies": pd.concat([office["policies"], unknown]).fillna("")})
+    assert "not among the opening policies" in found
     office["policies"]["status date"] = ""
     assert "exits" in [check.name for check in returns.prepare(office).checks if not check.passed]
 

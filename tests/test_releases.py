@@ -74,5 +74,7 @@ def test_a_format_1_run_can_be_explained_compared_and_revalued(tmp_path):
     assert returns.explain(run, "58.29")["tree"]["value"][0] == pytest.approx(forms["58.29.1"])
     assert len(returns.explain(run, policy="0001")["steps"])
     returns.prepare(FORMAT_1 / "office.xlsx", out=tmp_path, formats="csv")
-    assert returns.diff(run, tmp_path).empty
+    # The saved run pooled linked and other business in the margin's reinsurance ratios. Nothing else has moved.
+    moved = returns.diff(run, tmp_path).query("kind != 'headline'")["where"]
+    assert len(moved) and moved.str.match(r"60\.|9\.4[1-4]\.").all()
     assert len(returns.revalue(run / "tables", interest="4%", mortality="AM92")["totals"]) == 1

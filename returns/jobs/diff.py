@@ -25,7 +25,8 @@ def compare_runs(before: SavedRun, after: SavedRun, sheets: Sequence[Sheet]) -> 
     outcomes = (
         {check["name"]: "passed" if check["passed"] else "FAILED" for check in run["checks"]} for run in (old, new)
     )
-    changes += _changes("check", *outcomes)
+    # A check that only one of the runs made is news only if it failed.
+    changes += [change for change in _changes("check", *outcomes) if "FAILED" in change[-2:]]
     frame = pd.DataFrame(changes, columns=["kind", "where", "what", "before", "after"], dtype=object)
     return frame.assign(
         change=[b - a if isinstance(a, float) and isinstance(b, float) else math.nan for *_, a, b in changes]

@@ -19,6 +19,7 @@ from returns.loaders.office import Purpose, load_office
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
+from returns.model.product import class_basis
 from returns.projection.runner import Assumptions, whole_block
 from returns.reports.run_folder import SavedRun
 from returns.reports.styles import in_full
@@ -86,7 +87,8 @@ def explain_policy(run: SavedRun, policy_id: str) -> PolicyWorking:
         near = suggestion(policy_id, frame["policy_id"][:10_000], "tables/policies.csv lists them.")
         raise InputError(Problem(f'there is no policy "{policy_id}". {near}', str(run.folder)))
     row, policy = frame.iloc[found[0]], year_end.portfolio.policy(found[0])
-    basis, block = year_end.bases[row["basis"]], Block(found, row["class"], row["basis"], policy, np.ones(1))
+    basis = class_basis(year_end.bases[row["basis"]], year_end.products.get(row["class"]))
+    block = Block(found, row["class"], row["basis"], policy, np.ones(1))
     many = Block(found, block.name, block.basis, policy.as_block(), block.count)
     figures = {
         name: float(np.ravel(value)[0])

@@ -7,6 +7,7 @@ from returns.loaders.reader import Reader
 from returns.reports.report import Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
+from returns.statutory.bonus import bonus_shortfalls
 from returns.statutory.valuation import AMOUNTS, value_portfolio
 
 _COLUMNS = {
@@ -57,7 +58,7 @@ def value_report(reader: Reader, overrides: Overrides) -> Report:
         ],
         tables={"policies": parts.policy_listing(valued), "classes": classes, **parts.left_out(office.closing)},
         checks=parts.valuation_checks(office, valued),
-        warnings=[str(warning) for warning in reader.findings.warnings],
+        warnings=[*map(str, reader.findings.warnings), *bonus_shortfalls(office.closing)],
         listings=["policies"],
         assumptions=parts.assumptions(office, reader),
         inputs=reader.book.hashes,

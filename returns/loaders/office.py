@@ -303,7 +303,7 @@ class OfficeLoader:
         exits = alterations = None
         if left is not None:
             exits = accounts.load_exits(left, before, after["policy_id"], products, start, end)
-        if leavers and start:
+        if leavers and start and self._date:
             exits = exits_of(leavers, exits, before, products, start)
         if exits is not None and start:
             exits = accounts.complete_exits(exits, before, after, products, start)

@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from returns.loaders.ages import years_between
+from returns.loaders.policy_sheet import SINGLE_PREMIUM
 from returns.loaders.rows import Rows
 from returns.model.accounts import Cause
-from returns.model.vocabulary import Status
+from returns.model.vocabulary import Floats, Lives, Status
 
 CAUSES = {
     Status.LAPSED: Cause.LAPSE,
@@ -46,6 +48,10 @@ def part_by_status(rows: Rows, date: dt.date | None) -> tuple[Rows, Leavers | No
         message = "this policy has a date of exit, but its status does not say that it has left. Correct one."
         rows.reject((frame["exit_date"] <= as_at) & (in_force | paid_up), "exit_date", message)
     frame["exit_date"] = frame["exit_date"].fillna(frame["status_date"].where(gone))
+    message = "the policy left before it started. Correct one of the dates, with the year in full."
+    rows.reject(
+        gone & (frame["exit_date"] < frame["start_date"]) & (frame["status"] != Status.CANCELLED), "status", message
+    )
     later = (gone & (frame["exit_date"] > as_at)) | (paid_up & (frame["status_date"] > as_at))
     message = "this status dates from after the valuation date, so the policy was valued as in force."
     rows.warn(later, "status", message)
@@ -55,6 +61,7 @@ def part_by_status(rows: Rows, date: dt.date | None) -> tuple[Rows, Leavers | No
         return rows, None
     leavers = rows.only(left)
     _warn_of(leavers)
+    _warn_of_what_outlives_a_death(leavers, date)
     set_aside = rows.set_aside | Counter(map(str, leavers["status"]))
     return replace(rows.only(~left), set_aside=set_aside), Leavers(leavers)
 
@@ -68,12 +75,26 @@ def _warn_of(leavers: Rows) -> None:
     leavers.findings.warnings.append(replace(leavers.locate(None, ""), message=message))
 
 
+def _warn_of_what_outlives_a_death(leavers: Rows, date: dt.date | None) -> None:
+    dead = leavers["status"] == Status.DEAD
+    duration = leavers["duration"].fillna(pd.Series(_years_since_entry(leavers, date), leavers.frame.index))
+    message = "this annuity was not valued, but its guarantee may still be running. If so, provide for what is left."
+    leavers.warn(dead & (leavers["guarantee"] > duration.fillna(0.0)), "status", message)
+    message = "this policy runs to the second death, and was not valued. If one life survives, enter it on that life."
+    leavers.warn(dead & (leavers["lives"] == Lives.LAST_SURVIVOR), "status", message)
+
+
+def _years_since_entry(rows: Rows, date: dt.date | None) -> Floats:
+    return years_between(rows["start_date"].to_numpy(), np.array(date or "NaT", "M8[D]"))
+
+
 def exits_of(
     leavers: Leavers,
     exits: pd.DataFrame | None,
     opening: pd.DataFrame | None,
     products: Collection[str],
     start: dt.date,
+    end: dt.date,
 ) -> pd.DataFrame | None:
     """The exits sheet, with a row for each policy that left on a date in the year and is not on it already."""
     rows, since = leavers.rows, pd.Timestamp(start)
@@ -81,13 +102,14 @@ def exits_of(
     listed = rows["policy_id"].isin([] if exits is None else exits["policy_id"])
     message = f"this policy left before {start:%d %B %Y}, but is among the opening policies. Correct one."
     rows.reject(was_in_force & ~listed & (rows["exit_date"] < since), "status", message)
-    written_since = rows["start_date"] > since
+    # A leaver's duration may run to its exit or to the valuation date. Either way, one over a year shows its age.
+    older = (rows["start_date"] <= since) | (rows["start_date"].isna() & (rows["duration"] > (end - start).days / 365))
     during = (rows["exit_date"] > since) | (was_in_force & (rows["exit_date"] == since))
     if opening is not None:
         message = "this policy left during the year, but is not among the opening policies. Add it, or correct a date."
-        rows.reject(during & ~listed & ~was_in_force & (rows["start_date"] <= since), "policy_id", message)
+        rows.reject(during & ~listed & ~was_in_force & older, "policy_id", message)
     # A policy that was cancelled in the year of its sale was never business in force.
-    new = ~was_in_force & (written_since | rows["start_date"].isna()) & (rows["status"] != Status.CANCELLED)
+    new = ~was_in_force & ~older & (rows["status"] != Status.CANCELLED)
     rows = rows.only((during & ~listed & (was_in_force | new)).to_numpy())
     if not len(rows):
         return exits
@@ -95,7 +117,14 @@ def exits_of(
     unknown.frame["class"] = unknown["class"].fillna(unknown["type"].astype("str"))
     unknown.refer("class", products, "products")
     unknown.require(unknown["class"].isna(), "class", "Give a class from the products sheet.")
+    for column in ("sum_assured", "annuity", "premium", "instalment", "frequency", "start_date", "reinsured"):
+        if column in unknown.excused:
+            message = f"the {unknown.sheet[column].label} cannot be read, and is needed for the year's new business."
+            unknown.reject(unknown.excused[column], column, message)
     frequency = unknown["frequency"].astype(float)
+    if "premium" in rows.periods:
+        frequency = frequency.where(unknown.filled["frequency"], rows.periods["premium"])
+    single = frequency == SINGLE_PREMIUM
     stood_for = pd.DataFrame(
         {
             "policy_id": rows["policy_id"],
@@ -105,8 +134,8 @@ def exits_of(
             "paid": rows["claim_paid"],
             "class": unknown["class"],
             "sum_assured": unknown["annuity"].where(unknown["annuity"] > 0, unknown["sum_assured"]),
-            "premium": unknown["premium"].fillna(unknown["instalment"] * frequency),
-            "frequency": frequency,
+            "premium": unknown["premium"].fillna(unknown["instalment"] * frequency).mask(single, 0.0),
+            "frequency": frequency.mask(single, 1.0),
             "start_date": unknown["start_date"],
             "reinsured": unknown["reinsured"],
             "origin": rows.origins("status"),
