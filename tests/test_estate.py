@@ -230,12 +230,12 @@ def test_a_fund_of_every_kind_of_business_reconciles():
 
 
 def test_the_margin_is_that_of_the_annual_return():
-    # Without reinsurance, whose limits the return applies to totals; and without its margin on the resilience reserve.
-    direct = {"policies": shipped("whole-office")["policies"].assign(reinsured=0)}
-    margin = office_of(mixed_office() | direct).in_force.lines["margin"][0]
-    office = shipped("whole-office") | {"office": mixed_office()["office"]} | direct
+    # Without its margin on the resilience reserve.
+    ceded = {"policies": shipped("whole-office")["policies"].assign(reinsured=lambda each: 0.9 * (each.index % 3 == 0))}
+    margin = office_of(mixed_office() | ceded).in_force.lines["margin"][0]
+    office = shipped("whole-office") | {"office": mixed_office()["office"]} | ceded
     forms = returns.prepare(office)["forms"].set_index("cell")["value"]
-    assert margin == approx(forms["60.61.1"] - 0.04 * forms["60.12.1"], rel=0.005)
+    assert margin == approx(forms["60.61.1"] - 0.04 * forms["60.12.1"] * forms["60.26.1"], rel=0.005)
 
 
 def test_grouping_reports_the_error_that_it_causes():

@@ -19,6 +19,7 @@ from returns.projection import runner
 from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, Chunk
 from returns.projection.timeline import MONTHLY
+from returns.statutory.projected_margin import GroupRatios, group_ratios
 
 Summary = TypeVar("Summary")
 Change = Callable[[Experience], Experience]
@@ -53,7 +54,8 @@ class Business:
 
     def tested(self, summarise: Callable[[ProfitTest], Summary]) -> Iterator[tuple[Chunk, Summary]]:
         assumptions = Assumptions(self.expected, dict.fromkeys(self.expected, self.shareholder_share), MONTHLY)
-        work = partial(_summary, summarise, self.reserving, self.rules)
+        ratios = group_ratios(self.year_end, assumptions, self.rules)
+        work = partial(_summary, summarise, self.reserving, self.rules, ratios)
         return runner.project(self.year_end, assumptions, work, "Finding bonus reserves")
 
     @cached_property
@@ -134,9 +136,13 @@ def _changed(bases: Mapping[str, Experience], change: Change) -> dict[str, Exper
 
 
 def _summary(
-    summarise: Callable[[ProfitTest], Summary], reserving: Mapping[str, Experience], rules: Rules, expected: Projection
+    summarise: Callable[[ProfitTest], Summary],
+    reserving: Mapping[str, Experience],
+    rules: Rules,
+    ratios: GroupRatios | None,
+    expected: Projection,
 ) -> Summary:
-    return summarise(ProfitTest(expected, reserving[expected.product.name], rules))
+    return summarise(ProfitTest(expected, reserving[expected.product.name], rules, ratios))
 
 
 def _lines_and_reserves(test: ProfitTest) -> tuple[Floats, Floats]:

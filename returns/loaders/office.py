@@ -304,7 +304,7 @@ class OfficeLoader:
         if left is not None:
             exits = accounts.load_exits(left, before, after["policy_id"], products, start, end)
         if leavers and start and self._date:
-            exits = exits_of(leavers, exits, before, products, start)
+            exits = exits_of(leavers, exits, before, products, start, self._date)
         if exits is not None and start:
             exits = accounts.complete_exits(exits, before, after, products, start)
         if altered and before is None:
