@@ -101,7 +101,7 @@ def test_options_take_the_place_of_every_basis():
 def test_published_figures_are_met():
     result = returns.verify()
     figures = result["verify"]
-    assert list(figures.columns) == ["id", "published", "computed", "tolerance"]
+    assert list(figures.columns) == ["id", "published", "computed", "tolerance", "difference", "relative_difference"]
     assert {"notes": 5, "macdonald": 8, "obrien": 156}.items() <= figures["id"].str.split(".").str[
         0
     ].value_counts().to_dict().items()

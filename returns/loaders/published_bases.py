@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from returns.errors import Problem
-from returns.loaders.bases import load_mortality
+from returns.loaders.bases import load_mortality, on_table
 from returns.loaders.mortality import MortalityTables
 from returns.loaders.published_sheets import INDEPENDENT_BASIS
 from returns.loaders.reader import Reader
@@ -68,7 +68,7 @@ def independent_bases(
         if given["interest"] is not None:
             basis = replace(basis, interest=given["interest"], vested_interest=None)
         if mortality:
-            basis = replace(basis, mortality=mortality, vested_mortality=None)
+            basis = on_table(basis, mortality)
         if options.renewal_of_premium is not None:
             basis = replace(basis, expenses=replace(basis.expenses, renewal_of_premium=given["renewal_of_premium"]))
         return basis if options.bonus_rate is None else replace(basis, bonus_rate=given["bonus_rate"])
