@@ -76,6 +76,9 @@ class Number(Kind):
     dtype: ClassVar[str] = "float64"
 
     def parse(self, value: object, convention: Convention) -> float | None:
+        # Nearly every cell of a large workbook is a sound figure.
+        if type(value) is float and convention.scale == 1 and self.lowest <= value <= self.highest and not self.whole:
+            return value
         if value in DASHES and not isinstance(self, Money | Rate):
             return None
         if isinstance(value, str) and "%" in value and not isinstance(self, Rate):

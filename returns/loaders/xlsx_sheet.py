@@ -71,6 +71,8 @@ def unescaped(text: str) -> str:
 
 def _text(string: Branch) -> str:
     """Its runs joined, without the phonetic guides (rPh) that stand above Japanese text."""
+    if len(string) == 1 and string[0].tag.endswith("}t"):
+        return string[0].text or ""
     text = ""
     for child in string:
         name = local_name(child.tag)
