@@ -71,15 +71,17 @@ def _value(
     pattern: Pattern,
     woolhouse: bool = False,
 ) -> Amounts:
-    if np.any(np.floor(start) != start) or np.any(np.floor(end) != end):
+    if (np.floor(start) != start).any() or (np.floor(end) != end).any():
         raise InputError("Terms, deferments and guarantees must be whole years.")
     figures = (np.log1p(interest), status.duration, start, end, pattern.amount, pattern.growth, pattern.addition)
     lives = [life for part in status.parts for life in part.lives]
     of_lives = [each for life in lives for each in (life.entry_age, life.female, life.entry_year)]
-    shape = np.broadcast_shapes(*map(np.shape, (kind, frequency, *figures, *of_lives)))
+    shape = np.broadcast(kind, frequency, *figures, *of_lives).shape
 
     def column(figure: Amounts | Flags, dtype: type = np.float64) -> np.ndarray:
-        return np.full(shape, figure, dtype).ravel()
+        filled: np.ndarray = np.empty(shape, dtype)
+        filled[...] = figure
+        return filled.ravel()
 
     payments = Payments(column(kind, np.int64), column(frequency, np.int64), *map(column, figures))
     assumption = ASSUMPTIONS[status.mortality.fractional_ages]

@@ -4,6 +4,7 @@ These are plain functions that the kernel also compiles, so they keep to what Nu
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -27,6 +28,8 @@ class RatedLives(NamedTuple):
     """Lives with their tables. The tables are indexed by sex first; the rest hold one entry a life."""
 
     rates: Floats
+    improvement: Floats
+    """By age, what a year's improvement multiplies the rate by."""
     log_improvement: Floats
     sex: NDArray[np.int64]
     rated_entry_age: Floats
@@ -34,6 +37,14 @@ class RatedLives(NamedTuple):
 
 
 def rated_lives(mortality: Mortality, entry_age: Floats, female: NDArray[np.bool_], entry_year: Floats) -> RatedLives:
+    rates, improvement, log_improvement, rating, base_year = _tables_by_sex(mortality)
+    sex = female.astype(np.int64)
+    return RatedLives(rates, improvement, log_improvement, sex, entry_age + rating[sex], entry_year - base_year[sex])
+
+
+@lru_cache(maxsize=256)
+def _tables_by_sex(mortality: Mortality) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Every block of lives on this mortality shares them. The last age's rates are all 1."""
     sexes = (mortality.male, mortality.female)
     ages = max(each.table.last_age for each in sexes) + 1
     durations = max(each.table.select_period if each.select else 0 for each in sexes) + 1
@@ -46,9 +57,7 @@ def rated_lives(mortality: Mortality, entry_age: Floats, female: NDArray[np.bool
             falls = each.improvement.rates
             log_improvement[sex] = np.log1p(-falls[np.minimum(np.arange(ages), len(falls) - 1)])
             base_year[sex] = each.improvement.base_year
-    sex_of = female.astype(np.int64)
-    rating = np.array([each.rating for each in sexes])
-    return RatedLives(rates, log_improvement, sex_of, entry_age + rating[sex_of], entry_year - base_year[sex_of])
+    return rates, np.exp(log_improvement), log_improvement, np.array([each.rating for each in sexes]), base_year
 
 
 @compilable
@@ -74,28 +83,46 @@ def force_of_mortality(q: float, part: float, assumption: int) -> float:
 @compilable
 def policy_year_rates(lives: RatedLives, life: int, first_year: int, years: int, assumption: int) -> Floats:
     """One life's rates for `years` policy years, counted from 0. An age below the table gives NaN."""
-    table, log_improvement = lives.rates[lives.sex[life]], lives.log_improvement[lives.sex[life]]
-    whole_age = math.floor(lives.rated_entry_age[life])
-    fraction = lives.rated_entry_age[life] - whole_age
     rates = np.empty(years)
-    for year in range(first_year, first_year + years):
-        elapsed = lives.years_since_base[life] + year
-        q = tabular_rate(table, log_improvement, whole_age + year, year, elapsed)
-        if fraction > 0:
-            # The policy year straddles two years of age.
-            q_next = tabular_rate(table, log_improvement, whole_age + year + 1, year, elapsed)
-            q = 1 - (1 - q) * survive(q_next, fraction, assumption) / survive(q, fraction, assumption)
-        rates[year - first_year] = q
+    write_rates(rates, lives, life, first_year, years, assumption)
     return rates
 
 
 @compilable
-def tabular_rate(table: Floats, log_improvement: Floats, age: int, year: int, years_since_base: float) -> float:
-    if age < 0:
-        return math.nan
-    if age >= table.shape[0]:
-        return 1.0
-    q: float = table[age, min(year, table.shape[1] - 1)]
-    if q < 1 and log_improvement[age] != 0:
-        q *= math.exp(log_improvement[age] * years_since_base)
-    return 1.0 if q > 1 else q
+def write_rates(rates: Floats, lives: RatedLives, life: int, first_year: int, years: int, assumption: int) -> None:
+    """The same, into the start of an array that serves one life after another."""
+    table, improvement, log_improvement = lives.rates, lives.improvement, lives.log_improvement
+    sex, since_base = lives.sex[life], lives.years_since_base[life]
+    last_age, ultimate = table.shape[1] - 1, table.shape[2] - 1
+    whole_age = math.floor(lives.rated_entry_age[life])
+    fraction = lives.rated_entry_age[life] - whole_age
+    age = min(max(whole_age + first_year, 0), last_age)
+    factor = improvement_over(since_base + first_year, log_improvement[sex, age])
+    for year in range(first_year, first_year + years):
+        next_age, column = min(max(whole_age + year + 1, 0), last_age), min(year, ultimate)
+        next_factor = factor
+        if log_improvement[sex, next_age] != log_improvement[sex, age]:
+            next_factor = improvement_over(since_base + year, log_improvement[sex, next_age])
+        q = improved(table[sex, age, column], factor)
+        if fraction > 0:
+            q = straddling(q, improved(table[sex, next_age, column], next_factor), fraction, assumption)
+        rates[year - first_year] = q if whole_age + year >= 0 else math.nan
+        age, factor = next_age, next_factor * improvement[sex, next_age]
+
+
+@compilable
+def improvement_over(years: float, log_improvement: float) -> float:
+    """With no improvement the years need not be known."""
+    return math.exp(log_improvement * years) if log_improvement != 0 else 1.0
+
+
+@compilable
+def improved(q: float, factor: float) -> float:
+    """A table's closing rate of 1 does not improve, and no rate passes 1."""
+    return 1.0 if q >= 1 or q * factor > 1 else q * factor
+
+
+@compilable
+def straddling(q: float, q_next: float, fraction: float, assumption: int) -> float:
+    """The rate for a year that starts `fraction` of the way through one year of age, and ends in the next."""
+    return 1 - (1 - q) * survive(q_next, fraction, assumption) / survive(q, fraction, assumption)
