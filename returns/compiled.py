@@ -3,10 +3,16 @@
 Set NUMBA_DISABLE_JIT=1 to run everything as plain Python.
 """
 
+import ast
+import hashlib
+import inspect
+import sys
 import threading
+import tokenize
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
+from importlib.util import resolve_name
 from traceback import walk_tb
 from typing import Any, ParamSpec, TypeVar
 
@@ -56,10 +62,60 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     while _unregistered:
         numba.extending.register_jitable(_unregistered.pop())
     try:
-        return numba.njit(cache=True, nogil=True)(function)
+        return _cached(function)
     except (RuntimeError, OSError):
         # Neither the package nor the user's cache folder can be written to.
         return numba.njit(nogil=True)(function)
+
+
+def _cached(function: Callable[..., Any]) -> Any:
+    """As numba.njit(cache=True), whose own cache notices changes only to the file that holds the function."""
+    import numba
+    from numba.core.caching import FunctionCache, IndexDataCacheFile
+    from numba.core.runtime import rtsys
+
+    class Cache(FunctionCache):  # type: ignore[misc]
+        def __init__(self) -> None:
+            super().__init__(function)
+            stamp = (self._impl.locator.get_source_stamp(), _fingerprint(function.__module__))
+            self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
+
+        def load_overload(self, signature: object, context: object) -> object:
+            # Numba would first import the whole of its compiler. Code that is already compiled needs only the runtime.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+
+    dispatcher = numba.njit(nogil=True)(function)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = Cache()
+    return dispatcher
+
+
+def _fingerprint(module: str) -> list[str]:
+    """Of a module and all that it imports from its package, since their helpers and constants are compiled in."""
+    reached, waiting = set(), {module}
+    while waiting:
+        reached |= waiting
+        waiting = {name for each in waiting for name in _imported_by(each)} - reached
+    return [hashlib.sha256(_source(name).encode()).hexdigest() for name in sorted(reached)]
+
+
+@cache
+def _imported_by(module: str) -> list[str]:
+    names = []
+    for statement in ast.parse(_source(module)).body:
+        if isinstance(statement, ast.Import):
+            names += [each.name for each in statement.names]
+        elif isinstance(statement, ast.ImportFrom):
+            origin = resolve_name("." * statement.level + (statement.module or ""), sys.modules[module].__package__)
+            names += [origin, *(f"{origin}.{each.name}" for each in statement.names)]
+    return [name for name in names if name in sys.modules and name.split(".")[0] == module.split(".")[0]]
+
+
+@cache
+def _source(module: str) -> str:
+    with tokenize.open(inspect.getfile(sys.modules[module])) as file:
+        return file.read()
 
 
 def _arose_in_the_cache(error: Exception) -> bool:
@@ -72,7 +128,7 @@ def _without_cache(function: Callable[..., Any]) -> Any:
 
     # This empties the cache's index, so that a damaged cache is written afresh by the next run.
     with suppress(Exception):
-        numba.njit(cache=True, nogil=True)(function).recompile()
+        _cached(function).recompile()
     return numba.njit(nogil=True)(function)
 
 
