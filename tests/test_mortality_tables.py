@@ -9,7 +9,7 @@ from pytest import approx
 import returns
 from returns.actuarial.life_functions import assurance
 from returns.actuarial.status import Life, single_life
-from returns.loaders import catalogue, xtbml
+from returns.loaders import catalogue
 from returns.loaders.parsing import CellError
 from returns.loaders.xtbml import TableRefused
 from returns.model.mortality import AdjustedTable, Mortality
@@ -150,7 +150,7 @@ def test_the_fifth_select_year_continues_the_curve_of_the_three_before(name):
 
 
 def test_select_rates_that_repeat_the_age_before_are_not_used():
-    filed = xtbml.filed_table(catalogue.document(2319)).parts[0].figures
+    filed = catalogue.document(2319).parts[0].figures
     assert (filed[90, 1], filed[89, 2]) == (filed[89, 1], filed[88, 2])
     reserve, (warning,) = one_year("AMC00 select", 90)
     assert reserve == approx(15316.8) and "no select rates for entry after age 89" in warning

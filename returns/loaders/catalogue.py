@@ -6,7 +6,6 @@ from functools import cache
 from importlib.resources import files
 
 from lxml import etree
-from pymort import MortXML
 
 from returns.loaders import xtbml
 from returns.loaders.columns import spelling
@@ -88,8 +87,8 @@ def _by_title() -> dict[str, list[int]]:
     return titles
 
 
-def document(number: int) -> MortXML:
-    return xtbml.parse(_xml(number))
+def document(number: int) -> xtbml.Filed:
+    return xtbml.filed_table(xtbml.parse(_xml(number)))
 
 
 @cache
@@ -100,7 +99,7 @@ def table(number: int) -> MortalityTable:
         raise xtbml.TableRefused(f"it holds {about.content} rates, not mortality")
     short_title = len(about.title) <= 12 and lookup(about.title) == [number]
     name = about.usual_name or (about.title if short_title else str(number))
-    return xtbml.mortality_table(xtbml.filed_table(document(number)), name, f"SOA table {number}, {about.provider}")
+    return xtbml.mortality_table(document(number), name, f"SOA table {number}, {about.provider}")
 
 
 def search(text: str) -> list[Entry]:

@@ -337,7 +337,7 @@ def _parse_column(rows: Rows, column: Column, cells: Cells, convention: Conventi
 def _series(values: list[object], codes: np.ndarray, column: Column, rows: Rows) -> "pd.Series[Any]":
     dtype = "str" if isinstance(column.kind, Text) else column.kind.dtype
     distinct = pd.Series(values, dtype=dtype)
-    return pd.Series(distinct.array.take(codes), rows.frame.index, dtype=distinct.dtype)
+    return pd.Series(distinct.array.take(codes), rows.frame.index, dtype=distinct.dtype, copy=False)
 
 
 def _check_totals(raw: RawRows, rows: Rows, convention: Convention) -> None:

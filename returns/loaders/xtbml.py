@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pymort import MortXML
+from lxml import etree
 
 from returns.loaders.mortality_corrections import corrected
 from returns.model.mortality import MortalityTable
@@ -13,6 +13,7 @@ from returns.model.vocabulary import Floats
 
 MORTALITY_CONTENT = re.compile(r"Mortality$|^CSO ?/ ?CET$|^Group Life$|^Life Table$")
 _OLDEST = 150
+_NOT_WHOLE = "it is not a whole XTbML file"
 _AM92, _CRAIG = 2360, 2829
 
 
@@ -44,22 +45,41 @@ class Filed:
     parts: list[Part]
 
 
-def parse(xml: bytes) -> MortXML:
+def parse(xml: bytes) -> etree._Element:
+    """From bytes, so that the file's declared encoding is obeyed."""
     try:
-        return MortXML(xml)  # type: ignore[arg-type]  # Bytes, so that the file's declared encoding is obeyed.
-    except (SyntaxError, AttributeError, KeyError, TypeError, ValueError, LookupError):
-        raise TableRefused("it is not a whole XTbML file") from None
+        return etree.fromstring(xml, etree.XMLParser(remove_comments=True, remove_pis=True))
+    except (SyntaxError, ValueError, LookupError):
+        raise TableRefused(_NOT_WHOLE) from None
 
 
-def filed_table(document: MortXML) -> Filed:
-    about, parts = document.ContentClassification, []
-    for table in document.Tables:
-        meta, values = table.MetaData, table.Values["vals"]
-        indexes = [index if isinstance(index, tuple) else (index,) for index in values.index]
-        scaling = f"{meta.ScalingFactor:g}" if meta.ScalingFactor else ""
-        figures = dict(zip(indexes, values, strict=True))
-        parts.append(Part(meta.TableDescription or "", [axis.AxisName for axis in meta.AxisDefs], scaling, figures))
-    return Filed(about.TableIdentity, about.TableName or "", about.ContentType or "", parts)
+def filed_table(document: etree._Element) -> Filed:
+    try:
+        number, title, content = (
+            _text(document, f"ContentClassification/{tag}") for tag in ("TableIdentity", "TableName", "ContentType")
+        )
+        return Filed(int(number), title, content, [_part(table) for table in document.findall("Table")])
+    except (ValueError, LookupError):
+        raise TableRefused(_NOT_WHOLE) from None
+
+
+def _part(table: etree._Element) -> Part:
+    if not (runs := table.findall("Values/Axis")):
+        raise LookupError("Values")
+    figures: dict[tuple[int, ...], float] = {}
+    for run in runs:
+        # A select table has one run of durations for each age. A triangular one leaves some of them empty.
+        age = (int(run.attrib["t"]),) if "t" in run.attrib else ()
+        figures |= {(*age, int(each.attrib["t"])): float(each.text) for each in run.iter("Y") if each.text}
+    axes = [_text(axis, "AxisName") for axis in table.findall("MetaData/AxisDef")]
+    scaling = float(_text(table, "MetaData/ScalingFactor"))
+    return Part(_text(table, "MetaData/TableDescription"), axes, f"{scaling:g}" if scaling else "", figures)
+
+
+def _text(element: etree._Element, path: str) -> str:
+    if (text := element.findtext(path)) is None:
+        raise LookupError(path)
+    return text
 
 
 def holds_several(parts: list[Part]) -> bool:
@@ -158,13 +178,13 @@ def build_table(
     return MortalityTable(name, source, rates, ultimate[last], tuple(oldest_entrants))
 
 
-def improvement_scale(document: MortXML) -> Floats:
+def improvement_scale(filed: Filed) -> Floats:
     """Yearly falls in mortality by age from 0. Ages outside the scale take its nearest rate."""
-    if document.ContentClassification.ContentType != "Projection Scale":
+    if filed.content != "Projection Scale" or not any(part.figures for part in filed.parts):
         raise TableRefused("it is not an improvement scale")
-    falls = document.Tables[0].Values["vals"]
-    if len(document.Tables) > 1 or falls.index.nlevels > 1:
+    if len(filed.parts) > 1 or filed.parts[0].has_durations:
         raise TableRefused("only scales by age alone can be used")
-    if falls.median() < 0 or falls.abs().max() > 0.2:
+    ages, falls = [age for (age,) in filed.parts[0].figures], list(filed.parts[0].figures.values())
+    if np.median(falls) < 0 or np.abs(falls).max() > 0.2:
         raise TableRefused("its figures are not yearly falls in mortality")
-    return np.interp(np.arange(falls.index.max() + 1), falls.index.to_numpy(), falls.to_numpy())
+    return np.interp(np.arange(max(ages) + 1), ages, falls)
