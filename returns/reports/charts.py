@@ -20,6 +20,7 @@ def colour(number: int) -> str:
 
 def svg(chart: Chart) -> str:
     import matplotlib
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
@@ -43,7 +44,9 @@ def svg(chart: Chart) -> str:
         axes.spines[["bottom", "left"]].set_color("#8a949e")
         axes.grid(axis="y", color="#e3e7eb", linewidth=0.6)
         drawing = io.StringIO()
-        figure.savefig(drawing, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        # savefig would draw everything twice.
+        canvas: Any = FigureCanvasSVG(figure)
+        canvas.print_svg(drawing, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     # Comments repeat users' text, and the groups' ids would be the same in every chart of a page.
     picture = drawing.getvalue()[drawing.getvalue().index("<svg") :]
     return re.sub(r'<!--.*?-->|(?<=<g) id="[^"]*"', "", picture, flags=re.DOTALL)
@@ -58,11 +61,20 @@ def _lines(axes: Any, x: np.ndarray, chart: Chart) -> dict[str, Any]:
 
 
 def _stacked(axes: Any, x: np.ndarray, chart: Chart) -> dict[str, Any]:
+    from matplotlib.collections import PolyCollection
+
     keys, above, below = {}, np.zeros(len(x)), np.zeros(len(x))
     for number, (name, values) in enumerate(chart.series.items()):
         y = np.array(values)
-        keys[name] = axes.bar(x, y, 0.8, np.where(y < 0, below, above), color=colour(number))
+        feet = np.where(y < 0, below, above)
+        # One shape for the whole series: axes.bar is slow with hundreds of bars.
+        bars = [
+            [(left, foot), (right, foot), (right, head), (left, head)]
+            for left, right, foot, head in zip(x - 0.4, x + 0.4, feet, feet + y, strict=True)
+        ]
+        keys[name] = axes.add_collection(PolyCollection(bars, facecolors=colour(number), linewidths=0))
         above, below = above + np.maximum(y, 0), below + np.minimum(y, 0)
+    axes.autoscale_view()
     axes.set_ylim(1.05 * below.min(), 1.05 * above.max() or 1)
     return keys
 
