@@ -1,24 +1,44 @@
 """Life assurance valuations, returns and accounts from ordinary spreadsheets. `__all__` is the public API."""
 
-from returns.api import (
-    Result,
-    check,
-    demo,
-    diff,
-    estate,
-    explain,
-    init,
-    mix,
-    policy,
-    prepare,
-    profit,
-    project,
-    revalue,
-    tables,
-    value,
-    verify,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from returns.errors import InputError
+
+if TYPE_CHECKING:
+    from returns.api import (
+        Result,
+        check,
+        demo,
+        diff,
+        estate,
+        explain,
+        init,
+        mix,
+        policy,
+        prepare,
+        profit,
+        project,
+        revalue,
+        tables,
+        value,
+        verify,
+    )
+else:
+    # A package takes its name here when it is first imported. These two must leave theirs to the functions.
+    for _package in ("estate", "profit"):
+        import_module(f"returns.{_package}")
+        del globals()[_package]
+
+    def __getattr__(name):
+        """The API is imported on first use, so that `returns --help` need not wait for pandas."""
+        if name not in __all__:
+            raise AttributeError(f"module 'returns' has no attribute '{name}'")
+        return getattr(import_module("returns.api"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "InputError",

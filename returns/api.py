@@ -1,4 +1,7 @@
-"""One function a command. Each takes a path or DataFrames, and writes files only if given `out`."""
+"""One function a command. Each takes a path or DataFrames, and writes files only if given `out`.
+
+Each imports its own job, so that no command waits for the others to load.
+"""
 
 import datetime as dt
 import inspect
@@ -14,25 +17,7 @@ import pandas as pd
 from returns import currency
 from returns.checks import Check
 from returns.errors import InputError
-from returns.jobs import demo as demonstration
-from returns.jobs.check import findings
-from returns.jobs.diff import compare_runs
-from returns.jobs.estate import estate_report
-from returns.jobs.explain import explain_cell, explain_policy
-from returns.jobs.mix import mix_report
-from returns.jobs.policy import policy_report
-from returns.jobs.prepare import return_report
-from returns.jobs.profit import profit_report
-from returns.jobs.project import project_report
-from returns.jobs.revalue import revaluation_report
-from returns.jobs.starters import STARTERS, write_starter
-from returns.jobs.tables import find_tables
-from returns.jobs.value import value_report
-from returns.jobs.verify import verify_report
 from returns.loaders.books import Source
-from returns.loaders.estate import EstateOptions
-from returns.loaders.office import OFFICE_SHEETS, Overrides
-from returns.loaders.published_bases import BasisOptions
 from returns.loaders.reader import Reader, ReadOptions
 from returns.reports.report import Report
 from returns.reports.run_folder import FORMATS, chosen_formats, read_run, write_run
@@ -141,6 +126,8 @@ def prepare(
     **reading: Unpack[Reading],
 ) -> Result:
     """The annual return: tables `forms`, `schedule4`, `schedule5`, `reinsurance` and `policies`, among others."""
+    from returns.jobs.prepare import return_report
+
     return _run_on(office, reading, lambda reader: return_report(reader, bands), out, formats, scheduler, listing)
 
 
@@ -158,6 +145,9 @@ def value(
     **reading: Unpack[Reading],
 ) -> Result:
     """Each policy's value, from an office or a bare list: tables `policies` and `classes`."""
+    from returns.jobs.value import value_report
+    from returns.loaders.office import Overrides
+
     overrides = Overrides(interest, mortality, date)
     return _run_on(policies, reading, lambda reader: value_report(reader, overrides), out, formats, scheduler, listing)
 
@@ -175,6 +165,9 @@ def project(
     **reading: Unpack[Reading],
 ) -> Result:
     """Tables `cash_flows`, `present_values` and `policies`; `profit_tests` of new business; `steps` of one policy."""
+    from returns.jobs.project import project_report
+    from returns.loaders.office import Overrides
+
     return _run_on(
         office,
         reading,
@@ -198,6 +191,8 @@ def profit(
     **reading: Unpack[Reading],
 ) -> Result:
     """The four profit methods: table `profile` and, for the actual year, `profits`, `movement` and `forms`."""
+    from returns.jobs.profit import profit_report
+
     return _run_on(office, reading, lambda reader: profit_report(reader, method, policy), out, formats, scheduler)
 
 
@@ -217,6 +212,9 @@ def estate(
     **reading: Unpack[Reading],
 ) -> Result:
     """The Estate: tables `position`, `subsidy`, `model_office` and `solvency`, among others."""
+    from returns.jobs.estate import estate_report
+    from returns.loaders.estate import EstateOptions
+
     plans = EstateOptions(growth, model_points, scenarios, seed, scenario_file)
     return _run_on(office, reading, lambda reader: estate_report(reader, plans), out, formats, scheduler, listing)
 
@@ -230,11 +228,15 @@ def mix(
     **reading: Unpack[Reading],
 ) -> Result:
     """A mutual's mix of business: tables `office`, `margins`, `offsets`, `responses`, `implied_bonus` and `ratios`."""
+    from returns.jobs.mix import mix_report
+
     return _run_on(mutual, reading, mix_report, out, formats)
 
 
 def explain(run: Folder, cell: str | None = None, *, policy: str | None = None) -> dict[str, pd.DataFrame]:
     """Where a saved run's figure came from, as table `tree`; or one policy's value, as `facts` and `steps`."""
+    from returns.jobs.explain import explain_cell, explain_policy
+
     if cell is not None and policy is None:
         return {"tree": explain_cell(read_run(Path(run)), cell)}
     if policy is not None and cell is None:
@@ -244,6 +246,9 @@ def explain(run: Folder, cell: str | None = None, *, policy: str | None = None) 
 
 def diff(before: Folder, after: Folder) -> pd.DataFrame:
     """What changed between two saved runs: `kind`, `where`, `what`, `before`, `after` and `change`."""
+    from returns.jobs.diff import compare_runs
+    from returns.loaders.office import OFFICE_SHEETS
+
     return compare_runs(read_run(Path(before)), read_run(Path(after)), OFFICE_SHEETS)
 
 
@@ -260,17 +265,24 @@ def revalue(
     **reading: Unpack[Reading],
 ) -> Result:
     """An office's value from its published returns: tables `rollforward`, `totals`, `workings` and `back_tests`."""
+    from returns.jobs.revalue import revaluation_report
+    from returns.loaders.published_bases import BasisOptions
+
     basis = BasisOptions(interest, mortality, expenses, bonus_rate)
     return _run_on(published, reading, lambda reader: revaluation_report(reader, basis), out, formats)
 
 
 def policy(*, out: Folder | None = None, formats: Formats = FORMATS, **settings: object) -> Result:
     """One policy: tables `premium` and `policy_values`. The settings are the command's flags, with underscores."""
+    from returns.jobs.policy import policy_report
+
     return _run(lambda: policy_report(settings), out, formats)
 
 
 def verify(*, out: Folder | None = None, formats: Formats = FORMATS) -> Result:
     """The published figures, recomputed: table `verify`."""
+    from returns.jobs.verify import verify_report
+
     return _run(verify_report, out, formats)
 
 
@@ -284,11 +296,16 @@ def check(
     **reading: Unpack[Reading],
 ) -> pd.DataFrame:
     """Every problem in the input, one a row: `severity` (error or warning), `file`, `sheet`, `cell`, `message`."""
+    from returns.jobs.check import findings
+    from returns.loaders.office import Overrides
+
     return findings(source, Overrides(interest, mortality, date), ReadOptions(**reading))
 
 
 def init(name: str | None = None, path: Folder | None = None) -> pd.DataFrame:
     """Write a starter to `path`, and describe it. With no name, only list the starters."""
+    from returns.jobs.starters import STARTERS, write_starter
+
     if name is not None:
         if path is None:
             raise InputError(f"Say where to write it, as in `returns init {name} {name}.xlsx`.")
@@ -299,11 +316,15 @@ def init(name: str | None = None, path: Folder | None = None) -> pd.DataFrame:
 
 def tables(text: str | None = None) -> pd.DataFrame:
     """The mortality tables that match a name, a number or some words."""
+    from returns.jobs.tables import find_tables
+
     return find_tables(text)
 
 
 def demo(out: Folder = "out/demo", *, formats: Formats = FORMATS) -> dict[str, Result]:
     """Run every job on the shipped examples, each into a folder of `out`, and write index.html there."""
+    from returns.jobs import demo as demonstration
+
     formats, index = chosen_formats(formats), demonstration.index_path(Path(out))
     results = {name: _run(job, Path(out) / name, formats) for name, job in demonstration.JOBS.items()}
     demonstration.write_index(index, {name: (result._report, result.paths) for name, result in results.items()})

@@ -49,9 +49,32 @@ def test_demo_links_to_every_report(tmp_path):
     assert "prepare/report.html" in links
 
 
-def test_starting_up_loads_no_compiler_and_no_drawing_library():
-    code = "import sys, returns.cli; print([n for n in ('numba', 'matplotlib', 'weasyprint') if n in sys.modules])"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "[]"
+def modules_loaded_by(*arguments):
+    code = "import atexit, sys, returns.cli; atexit.register(lambda: print(*sys.modules)); returns.cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True, check=True
+    )
+    return set(done.stdout.splitlines()[-1].split())
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["--version"], ["prepare", "--help"]])
+def test_help_loads_no_numerical_library(arguments):
+    assert not modules_loaded_by(*arguments) & {"numpy", "pandas", "numba", "matplotlib", "weasyprint"}
+
+
+def test_a_command_loads_only_its_own_job():
+    assert {name for name in modules_loaded_by("tables", "AM92") if name.startswith("returns.jobs.")} == {
+        "returns.jobs.tables"
+    }
+
+
+def test_the_help_of_policy_lists_the_columns():
+    assert all(flag in run("policy", "--help").stdout for flag in ("--out", "--sum-assured", "--alter-at"))
+
+
+def test_every_public_name_is_listed_and_callable():
+    assert all(name in dir(returns) and callable(getattr(returns, name)) for name in returns.__all__)
+    assert not hasattr(returns, "valu")
 
 
 def test_the_reference_page_is_current():

@@ -197,6 +197,32 @@ def test_a_damaged_or_full_compiler_cache(tmp_path):
     assert done.stdout.split() == ["42", "1", "42", "42", "1", "42", "42", "42"], done.stderr
 
 
+def test_compiled_code_is_cached_until_something_that_it_imports_changes(tmp_path):
+    package = tmp_path / "package"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    (package / "helper.py").write_text(
+        "from returns.compiled import compilable\nfrom package.constant import TIMES\n"
+        "@compilable\ndef scaled(x): return TIMES * x"
+    )
+    (package / "loop.py").write_text(
+        "from returns.compiled import compiled\nfrom package.helper import scaled\n"
+        "@compiled\ndef loop(x): return scaled(x)"
+    )
+    code = (
+        "from returns.compiled import on_compiling; from package.loop import loop;"
+        "on_compiling.append(lambda: print('compiling')); print(loop(7))"
+    )
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
+
+    def printed(times):
+        (package / "constant.py").write_text(f"TIMES = {times}")
+        done = subprocess.run([sys.executable, "-Bc", code], cwd=tmp_path, env=plain, capture_output=True, text=True)
+        return done.stdout.split()
+
+    assert [printed(2), printed(2), printed(3)] == [["compiling", "14"], ["14"], ["compiling", "21"]]
+
+
 @pytest.mark.parametrize("fault", [ZeroDivisionError(), MemoryError(), BrokenPipeError(errno.EPIPE, "Broken pipe")])
 def test_exit_code_1_is_kept_for_a_failed_check(monkeypatch, fault, tmp_path):
     def exit_code(*arguments):
@@ -216,7 +242,7 @@ def test_exit_code_1_is_kept_for_a_failed_check(monkeypatch, fault, tmp_path):
     assert (
         exit_code("value", write_folder(tmp_path / "office", office), "--out", tmp_path / "run", "--format", "csv") == 1
     )
-    monkeypatch.setattr(commands.api, "tables", broken)
+    monkeypatch.setattr("returns.api.tables", broken)
     assert exit_code("tables") == 3
 
 

@@ -1,17 +1,18 @@
 """One function a command."""
 
+import atexit
+import gc
 import io
 import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from returns import api
+import returns
 from returns.cli.options import (
     ALL_FORMATS,
     Date,
@@ -20,10 +21,11 @@ from returns.cli.options import (
     Listing,
     Mortality,
     Out,
+    PolicyCommand,
     PolicyId,
     Scheduler,
+    gathers_options,
     reads_files,
-    with_columns,
 )
 from returns.cli.terminal import (
     BAD_INPUT,
@@ -31,16 +33,14 @@ from returns.cli.terminal import (
     FAULT,
     finish,
     print_changes,
+    print_first_table,
     print_frame,
-    print_table,
     print_tree,
     running,
     say,
 )
 from returns.compiled import on_compiling
 from returns.errors import Problem
-from returns.loaders.single_policy import BASIS, CONTRACT, SHOWN
-from returns.reports.report import Table
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -50,6 +50,8 @@ Input = Annotated[Path, typer.Argument(help="A workbook, a folder of CSV or Parq
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         say(f"life-returns {version('life-returns')}")
         raise typer.Exit
 
@@ -66,7 +68,7 @@ def _returns(
     """
 
 
-def _compute(job: Callable[..., api.Result], source: Path, arguments: dict[str, Any]) -> None:
+def _compute(job: Callable[..., "returns.Result"], source: Path, arguments: dict[str, Any]) -> None:
     """`arguments` are the command's own, which have the names of the function's keywords."""
     keywords = {name: value for name, value in arguments.items() if value is not source and name != "reading"}
     with running():
@@ -86,7 +88,7 @@ def prepare(
     **reading: Any,
 ) -> None:
     """Value an office and write its annual return, cross-checked."""
-    _compute(api.prepare, office, locals())
+    _compute(returns.prepare, office, locals())
 
 
 @app.command()
@@ -103,7 +105,7 @@ def value(
     **reading: Any,
 ) -> None:
     """Value each policy of an office, or of a bare list with --interest and --mortality."""
-    _compute(api.value, policies, locals())
+    _compute(returns.value, policies, locals())
 
 
 @app.command()
@@ -119,7 +121,7 @@ def project(
     **reading: Any,
 ) -> None:
     """Project cash flows, find their present values, and test the profits of new business."""
-    _compute(api.project, office, locals())
+    _compute(returns.project, office, locals())
 
 
 @app.command()
@@ -136,7 +138,7 @@ def profit(
     **reading: Any,
 ) -> None:
     """Report profit on four methods, reconcile them, and draw up the accounts."""
-    _compute(api.profit, office, locals())
+    _compute(returns.profit, office, locals())
 
 
 @app.command()
@@ -157,7 +159,7 @@ def estate(
     **reading: Any,
 ) -> None:
     """Find the bonus reserve and the Estate, and test whether bonuses and growth can be sustained."""
-    _compute(api.estate, office, locals())
+    _compute(returns.estate, office, locals())
 
 
 @app.command()
@@ -169,7 +171,7 @@ def mix(
     **reading: Any,
 ) -> None:
     """Show how a mutual's volumes and overheads move the return on its with-profits policies."""
-    _compute(api.mix, mutual, locals())
+    _compute(returns.mix, mutual, locals())
 
 
 @app.command()
@@ -182,7 +184,7 @@ def explain(
 ) -> None:
     """Show where a figure came from, down to input rows; or how one policy was valued."""
     with running():
-        tables = api.explain(run, cell, policy=policy)
+        tables = returns.explain(run, cell, policy=policy)
     if "tree" in tables:
         print_tree(tables["tree"])
     else:
@@ -194,7 +196,7 @@ def explain(
 def diff(before: Run, after: Run) -> None:
     """Show which inputs and which figures changed between two runs."""
     with running():
-        changes = api.diff(before, after)
+        changes = returns.diff(before, after)
     print_changes(changes)
 
 
@@ -211,18 +213,16 @@ def revalue(
     **reading: Any,
 ) -> None:
     """Value an office on your own basis from its published Schedules 4 and 5, for every year."""
-    _compute(api.revalue, published, locals())
+    _compute(returns.revalue, published, locals())
 
 
-@app.command()
-@with_columns({"The policy": CONTRACT, "The basis": BASIS, "Durations, surrenders and alterations": SHOWN})
+@app.command(cls=PolicyCommand)
+@gathers_options
 def policy(out: Out = Path("out/policy"), formats: Format = ALL_FORMATS, **settings: str | None) -> None:
     """Find one policy's premium, and its policy values by duration."""
     with running():
-        result = api.policy(out=out, formats=formats, **settings)
-    table = result._report.sections[0].blocks[0]
-    if isinstance(table, Table):
-        print_table(table, ("Age", "Policy value", "Standard deviation of loss", "Surrender value", "Paid-up sum"))
+        result = returns.policy(out=out, formats=formats, **settings)
+    print_first_table(result, ("Age", "Policy value", "Standard deviation of loss", "Surrender value", "Paid-up sum"))
     finish(result)
 
 
@@ -233,7 +233,7 @@ def init(
 ) -> None:
     """Write a filled-in workbook to start from."""
     with running():
-        starters = api.init(name, path)
+        starters = returns.init(name, path)
     if name is None:
         print_frame(starters)
     else:
@@ -251,7 +251,7 @@ def check(
 ) -> None:
     """List every problem in an input, and compute nothing."""
     with running():
-        found = api.check(source, interest=interest, mortality=mortality, date=date, **reading)
+        found = returns.check(source, interest=interest, mortality=mortality, date=date, **reading)
     for severity, file, sheet, cell, message in found.itertuples(index=False):
         say("Warning: " * (severity == "warning") + str(Problem(message, file, sheet, cell)), error=True)
     if errors := int((found["severity"] == "error").sum()):
@@ -265,7 +265,7 @@ def tables(
     text: Annotated[str | None, typer.Argument(help="A name, a number or some words of the title.")] = None,
 ) -> None:
     """Find mortality tables."""
-    found = api.tables(text)
+    found = returns.tables(text)
     if found.empty:
         say(f'No table matches "{text}". Try fewer words, or `returns tables` for the usual names.')
     else:
@@ -276,7 +276,7 @@ def tables(
 def verify(out: Out = Path("out/verify"), formats: Format = ALL_FORMATS) -> None:
     """Recompute the figures printed in the source papers."""
     with running():
-        result = api.verify(out=out, formats=formats)
+        result = returns.verify(out=out, formats=formats)
     finish(result)
 
 
@@ -284,14 +284,22 @@ def verify(out: Out = Path("out/verify"), formats: Format = ALL_FORMATS) -> None
 def demo(out: Out = Path("out/demo"), formats: Format = ALL_FORMATS) -> None:
     """Run the sample office through every job, and write one index page."""
     with running():
-        results = api.demo(out, formats=formats)
+        results = returns.demo(out, formats=formats)
     try:
         finish(*results.values())
     finally:
         say(f"Open {out / 'index.html'}", "bold")
 
 
+def _collect_garbage_sparingly() -> None:
+    """A full collection looks through every library that is loaded. Young garbage is collected as often as ever."""
+    young, middle, _ = gc.get_threshold()
+    gc.set_threshold(young, middle, 100)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _collect_garbage_sparingly()
     on_compiling.append(lambda: say("Compiling. This is needed only on the first run.", error=True))
     # A console with a narrow code page must not turn a policyholder's name into a traceback.
     for stream in (sys.stdout, sys.stderr):

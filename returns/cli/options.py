@@ -1,13 +1,13 @@
 """Options that several commands share, and those that are declared as columns."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
-
-from returns.loaders.columns import Choice, Column
+from typer.core import TyperCommand
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -45,8 +45,28 @@ def reads_files(without: str = "") -> Callable[[Command], Command]:
     )
 
 
-def with_columns(panels: Mapping[str, Sequence[Column]]) -> Callable[[Command], Command]:
-    """Give a command that takes **settings one option for each declared column."""
+def gathers_options(command: Command) -> Command:
+    """For a command whose **settings are declared by its class."""
+    return _with_options({})(command)
+
+
+class PolicyCommand(TyperCommand):
+    """Has an option for each column that describes a policy. They load pandas, so they are added when first needed."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._own = vars(self).pop("params")
+
+    @cached_property
+    def params(self) -> list[Any]:  # type: ignore[override]
+        columns = typer.Typer(add_completion=False)
+        columns.command()(_with_options(_policy_options())(lambda **settings: None))
+        return [*self._own, *typer.main.get_command(columns).params]
+
+
+def _policy_options() -> dict[str, object]:
+    from returns.loaders.columns import Choice, Column
+    from returns.loaders.single_policy import BASIS, CONTRACT, SHOWN
 
     def option(column: Column, panel: str) -> object:
         choices = f" One of: {column.kind.describe()}." if isinstance(column.kind, Choice) else ""
@@ -54,9 +74,8 @@ def with_columns(panels: Mapping[str, Sequence[Column]]) -> Callable[[Command], 
         flags = [_flag(column.name), *(["--entry-age"] if column.name == "age" else [])]
         return typer.Option(*flags, metavar="VALUE", help=column.help + choices + default, rich_help_panel=panel)
 
-    return _with_options(
-        {column.name: option(column, panel) for panel, columns in panels.items() for column in columns}
-    )
+    panels = {"The policy": CONTRACT, "The basis": BASIS, "Durations, surrenders and alterations": SHOWN}
+    return {column.name: option(column, panel) for panel, columns in panels.items() for column in columns}
 
 
 def _flag(name: str) -> str:

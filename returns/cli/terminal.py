@@ -1,11 +1,12 @@
-"""What the commands print."""
+"""What the commands print. Whatever needs pandas is imported late, since `returns --help` loads this file."""
+
+from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import typer
 from rich import box
 from rich.console import Console
@@ -14,10 +15,12 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from returns import currency, progress
-from returns.api import Result
 from returns.errors import InputError
-from returns.reports.report import Table
-from returns.reports.styles import Style, check_figures, shown, with_unit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from returns.api import Result
 
 CHECK_FAILED, BAD_INPUT, FAULT = 1, 2, 3
 _CHANGES_SHOWN = 500
@@ -55,6 +58,8 @@ def running() -> Iterator[None]:
 
 
 def print_result(result: Result) -> None:
+    from returns.reports.styles import check_figures, with_unit
+
     report = result._report
     say(f"{report.title}: {report.subject}", "bold")
     width = max(len(headline.label) for headline in report.headlines)
@@ -88,7 +93,13 @@ def _print_grid(captions: list[str], figures: list[bool], rows: list[list[str]])
     Console(width=None if sys.stdout.isatty() else 250).print(grid)
 
 
-def print_table(table: Table, captions: tuple[str, ...]) -> None:
+def print_first_table(result: Result, captions: tuple[str, ...]) -> None:
+    from returns.reports.report import Table
+    from returns.reports.styles import Style, shown
+
+    table = result._report.sections[0].blocks[0]
+    if not isinstance(table, Table):
+        return
     kept = [(at, column) for at, column in enumerate(table.columns) if column.caption in captions]
     rows = [[row.caption, *(shown(row.cells[at].value, column.style) for at, column in kept)] for row in table.rows]
     figures = [True, *(column.style is not Style.TEXT for _, column in kept)]
@@ -96,6 +107,8 @@ def print_table(table: Table, captions: tuple[str, ...]) -> None:
 
 
 def _text(value: Any) -> str:
+    import pandas as pd
+
     if isinstance(value, float):
         return "" if pd.isna(value) else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.6g}"
     return "" if value is None or value is pd.NA else str(value)
@@ -123,7 +136,9 @@ def print_changes(changes: pd.DataFrame) -> None:
 
 
 def print_frame(frame: pd.DataFrame) -> None:
+    from pandas.api.types import is_numeric_dtype
+
     frame = frame.dropna(axis=1, how="all")
     rows = [[_text(value) for value in row] for row in frame.itertuples(index=False)]
-    figures = [pd.api.types.is_numeric_dtype(column.infer_objects()) for _, column in frame.items()]
+    figures = [is_numeric_dtype(column.infer_objects()) for _, column in frame.items()]
     _print_grid([str(name).replace("_", " ").capitalize() for name in frame], figures, rows)
