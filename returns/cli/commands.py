@@ -21,10 +21,9 @@ from returns.cli.options import (
     Listing,
     Mortality,
     Out,
-    PolicyCommand,
     PolicyId,
     Scheduler,
-    gathers_options,
+    command_with_policy_options,
     reads_files,
 )
 from returns.cli.terminal import (
@@ -216,8 +215,7 @@ def revalue(
     _compute(returns.revalue, published, locals())
 
 
-@app.command(cls=PolicyCommand)
-@gathers_options
+@command_with_policy_options(app)
 def policy(out: Out = Path("out/policy"), formats: Format = ALL_FORMATS, **settings: str | None) -> None:
     """Find one policy's premium, and its policy values by duration."""
     with running():

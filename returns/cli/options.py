@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -45,23 +45,35 @@ def reads_files(without: str = "") -> Callable[[Command], Command]:
     )
 
 
-def gathers_options(command: Command) -> Command:
-    """For a command whose **settings are declared by its class."""
-    return _with_options({})(command)
+def command_with_policy_options(app: typer.Typer) -> Callable[[Command], Command]:
+    """Add a command that takes **settings, with one option for each column that describes a policy.
 
+    The columns load pandas, so the app holds a stand-in until the command's options are wanted.
+    """
 
-class PolicyCommand(TyperCommand):
-    """Has an option for each column that describes a policy. They load pandas, so they are added when first needed."""
+    def add(command: Command) -> Command:
+        @cache
+        def in_full() -> Any:
+            alone = typer.Typer(add_completion=False)
+            alone.command()(_with_options(_policy_options())(command))
+            return typer.main.get_command(alone)
 
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        self._own = vars(self).pop("params")
+        class StandIn(TyperCommand):
+            def __init__(self, *arguments: Any, **keywords: Any) -> None:
+                super().__init__(*arguments, **keywords)
+                del self.params
 
-    @cached_property
-    def params(self) -> list[Any]:  # type: ignore[override]
-        columns = typer.Typer(add_completion=False)
-        columns.command()(_with_options(_policy_options())(lambda **settings: None))
-        return [*self._own, *typer.main.get_command(columns).params]
+            @cached_property
+            def params(self) -> Any:  # type: ignore[override]
+                return in_full().params
+
+            def invoke(self, context: Any) -> Any:
+                return in_full().invoke(context)
+
+        app.command(command.__name__, cls=StandIn, help=command.__doc__)(lambda: None)
+        return command
+
+    return add
 
 
 def _policy_options() -> dict[str, object]:
