@@ -124,6 +124,14 @@ def _disagreements(product: Product, basis: Basis | None, experience: Experience
         yield "declared_bonus", f'experience "{experience.name}" has no bonus_rate, so projections add no more bonus.'
 
 
+def warn_of_history(new_business: Rows) -> None:
+    """A sheet of new business has the columns of the policies in force, some of which only a past can fill."""
+    stated = {column: new_business[column].notna() for column in ("status_date", "exit_date")}
+    stated |= {column: new_business[column] > 0 for column in ("new_bonus", "asset_share")}
+    for column, given in stated.items():
+        new_business.warn(given, column, f"the {column} has no effect, since this policy is not yet sold.")
+
+
 def warn_of_idle_settings(
     rows: Rows,
     products: Mapping[int, Product],

@@ -18,6 +18,7 @@ from returns.loaders.columns import Choice, Column, Date, Money, Number, Rate, S
 from returns.loaders.currencies import CURRENCY_SETTING
 from returns.loaders.estate_sheets import ESTATE_SHEETS
 from returns.loaders.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience
+from returns.loaders.idle_settings import warn_of_history
 from returns.loaders.mapping import MAPPING
 from returns.loaders.mortality import MORTALITY, MortalityTables
 from returns.loaders.plausibility import warn_of_implausible
@@ -150,6 +151,7 @@ class OfficeLoader:
             rows, withdrawn = part_by_status(rows, None)
             new_business = self._year_end(rows, withdrawn, self._bases, future=True)
             rows.reject(rows["duration"] > 0, "duration", "this policy has begun. Move it to the policies sheet.")
+            warn_of_history(rows)
         rest = self._accounts() if self._whole else {}
         if self._whole:
             rest |= self._movements(opening, closing, leavers)

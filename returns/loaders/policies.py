@@ -87,6 +87,8 @@ def load_portfolio(
     _set_amounts(rows, unsold)
     _set_terms(rows)
     _reject_what_does_not_apply(rows)
+    message = "the claim_paid has no effect, since this policy is in force. Put a part surrender under alterations."
+    rows.warn((frame["claim_paid"] > 0) & frame["exit_date"].isna(), "claim_paid", message)
     frame["female"], frame["second_female"] = _is_true(rows, "sex"), _is_true(rows, "second_sex")
     frame["in_arrears"] = _is_true(rows, "annuity_timing")
     frame["frequency"] = frame["frequency"].astype(float)

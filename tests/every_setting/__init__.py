@@ -1,0 +1,1 @@
+"""The offices, jobs and cases of test_every_setting.py."""
