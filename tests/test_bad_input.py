@@ -153,3 +153,9 @@ def test_check_reports_and_computes_nothing(tmp_path, monkeypatch):
     office["policies"].loc[0, "premium"] = "lots"
     assert returns.check(office)[["severity", "cell"]].values.tolist() == [["error", "G2"]]
     assert run("check", write_folder(tmp_path / "bad", office)).exit_code == 2
+
+
+def test_a_row_that_says_only_no_is_not_taken_for_units():
+    office = shipped("whole-office")
+    rules = returns.prepare(office | {"rules": sheet("reinvestment_follows_gilts\nno")})._report.assumptions["rules"]
+    assert rules["reinvestment_follows_gilts"] is False

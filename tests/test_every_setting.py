@@ -19,8 +19,6 @@ COLUMNS = {
     for sheet in starter.sheets
     for column in sheet.columns
 }
-STILL_IGNORED = {("schedule5_values", "fractional_ages")}
-"""A valued Schedule 5 is matched to a basis by `basis_name`, which leaves this out."""
 CASES = [case for module in (valuation, books, studies) for group in module.GROUPS for case in group()]
 
 
@@ -70,7 +68,7 @@ def moved(before, after, typed):
 
 
 def test_every_column_has_a_case_and_every_case_a_column():
-    assert {(case.sheet, case.column) for case in CASES} == set(COLUMNS) - STILL_IGNORED
+    assert {(case.sheet, case.column) for case in CASES} == set(COLUMNS)
 
 
 def test_an_echo_of_the_input_is_not_a_movement():

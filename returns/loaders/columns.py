@@ -236,7 +236,7 @@ class Sheet:
     """From a mapping: the spelling of a heading, with what its figures are multiplied by."""
     lists_policies: bool = False
     excuses: "Callable[[pd.DataFrame, str], pd.Series[bool] | None] | None" = None
-    """From the columns read so far and a column's name, the rows in which that column is not needed."""
+    """From the sheet's values and a column's name, the rows in which that column is not needed."""
 
     @cached_property
     def spellings(self) -> dict[str, Column]:

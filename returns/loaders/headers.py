@@ -113,7 +113,9 @@ def _with_periods(header: Header, above: list[str]) -> Header:
 
 def _with_units(header: Header, units: list[str], rows_taken: int) -> Header:
     """Apply a row of units next to the header, if that is what the row is."""
-    if sum(map(bool, units)) < 2 - rows_taken or not all(map(is_unit, units)):
+    # "No" may be short for number, but a row of nothing else is one of answers.
+    answers = all(unit.casefold() == "no" for unit in units if unit)
+    if answers or sum(map(bool, units)) < 2 - rows_taken or not all(map(is_unit, units)):
         return header
     headings = [
         replace(each, unit=each.unit.otherwise(unit_of(unit)))

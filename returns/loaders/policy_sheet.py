@@ -54,7 +54,7 @@ _OF_A_LEAVER = ("policy_id", "class", "type", "status", "status_date", "exit_dat
 
 def _has_left(read: pd.DataFrame, column: str) -> "pd.Series[bool] | None":
     """Systems often leave rubbish in the terms of a policy that has gone."""
-    if column in _OF_A_LEAVER or "status" not in read:
+    if column in _OF_A_LEAVER:
         return None
     return read["status"].notna() & ~read["status"].isin([Status.IN_FORCE, Status.PAID_UP])
 

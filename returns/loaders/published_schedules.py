@@ -61,6 +61,10 @@ def _figure(value: float | None) -> float:
 
 def _check_schedule4(rows: Rows) -> None:
     rows.reject_repeats("class", "year")
+    changes = rows["lives"].notna() & (rows["lives"] != rows["lives"].groupby(rows["class"]).transform("first"))
+    rows.warn(
+        changes, "lives", "this differs within the class. Each Schedule 5 is valued on the lives of its own year."
+    )
     carried, filled = rows["type"].isin(CARRIED_TYPES), rows.filled
     valued = rows["type"].notna() & ~carried
     for column in ("interest", "mortality", "benefit_amount", "benefit_value"):
@@ -186,6 +190,8 @@ def _reject_overlap(rows: Rows, row: int, record: dict[str, Any], seen: list[tup
 def load_schedule5_values(
     rows: Rows, tables: MortalityTables, treated_as: Mapping[str, str]
 ) -> dict[Key, list[ValuedSchedule]]:
+    message = "these values are matched to a basis whatever its fractional ages, so this was not used."
+    rows.warn(rows["fractional_ages"].notna() & (rows["fractional_ages"] != "uniform"), "fractional_ages", message)
     parts: dict[Key, dict[str, dict[str, ValuedSchedule]]] = defaultdict(lambda: defaultdict(dict))
     for row, record in rows.records():
         basis = basis_of(rows, row, record, tables)

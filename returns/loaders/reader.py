@@ -1,14 +1,13 @@
 """Reads declared sheets into typed rows, and gathers every problem on the way."""
 
 import codecs
-import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,13 +16,14 @@ from returns import currency
 from returns.errors import InputError, Problem, suggestion
 from returns.loaders import parsing
 from returns.loaders.books import Book, Source, open_book
-from returns.loaders.columns import Choice, Column, Date, Money, Rate, Sheet, Text
+from returns.loaders.cells import check_totals, column_scale, parse_column, report_faults, warn_of_thousands
+from returns.loaders.columns import Choice, Date, Money, Sheet, Text
 from returns.loaders.currencies import CURRENCY_SETTING, signs_in, stands_for
-from returns.loaders.grid import BadCell, Cells, Grid
+from returns.loaders.grid import Cells, Grid
 from returns.loaders.headers import find_header
 from returns.loaders.layout import settings_rows, table_rows
 from returns.loaders.mapping import MAPPING, OwnNames
-from returns.loaders.parsing import CellError, Convention, Stated
+from returns.loaders.parsing import Convention
 from returns.loaders.rows import Findings, RawRows, Rows
 
 Vote = TypeVar("Vote")
@@ -195,26 +195,26 @@ class Reader:
 
     def parse(self, raw: RawRows, sheet: Sheet) -> Rows:
         present = frozenset(raw.cells) | raw.misspelt
-        frame = pd.DataFrame(index=raw.numbers)
-        rows = Rows(sheet, frame, {}, raw.locate, self.findings, present, raw.set_aside, raw.periods, raw.headings)
         convention = Convention(self._decimal_mark(raw, sheet), counts_from_1904=raw.counts_from_1904)
         orders = self._date_orders(raw, sheet)
+        scales = {each.name: column_scale(raw, each, convention, self.findings) for each in sheet.columns}
+        parsed = {}
         for column in sheet.columns:
-            cells = raw.cells.get(column.name)
-            if column.name in raw.misspelt:
-                rows.frame[column.name] = _series([None], np.zeros(len(rows), np.intp), column, rows)
-                rows.filled[column.name] = np.ones(len(rows), bool)
-                continue
-            scale = _scale(raw, column, convention, rows) * raw.factors.get(column.name, 1.0)
-            own = replace(convention, day_first=orders.get(column.name), scale=scale)
+            own = replace(convention, day_first=orders.get(column.name), scale=scales[column.name])
             if isinstance(column.kind, Date) and column.kind.past:
                 own = replace(own, latest_year=self.latest_year + column.kind.may_be_later)
-            _parse_column(rows, column, cells or Cells([None], np.zeros(len(rows), np.intp)), own)
-            if cells and isinstance(column.kind, Money) and scale == 1 and not self.options.decimal:
-                _warn_of_thousands(rows, column, cells, convention.decimal)
+            parsed[column.name] = parse_column(raw, column, own)
+        frame = pd.DataFrame({name: each.values for name, each in parsed.items()}, raw.numbers, copy=False)
+        filled = {name: each.filled for name, each in parsed.items()}
+        rows = Rows(sheet, frame, filled, raw.locate, self.findings, present, raw.set_aside, raw.periods, raw.headings)
+        for column in (each for each in sheet.columns if each.name not in raw.misspelt):
+            report_faults(rows, column, parsed[column.name])
+            cells = raw.cells.get(column.name)
+            if cells and isinstance(column.kind, Money) and scales[column.name] == 1 and not self.options.decimal:
+                warn_of_thousands(rows, column, cells, convention.decimal)
             if column.required:
                 rows.require(np.ones(len(rows), bool), column.name, column.help)
-        _check_totals(raw, rows, convention)
+        check_totals(raw, rows, convention)
         self._note_units(raw, rows)
         return rows
 
@@ -268,96 +268,3 @@ def _poll(evidence: Callable[[str], Vote | None], columns: list[Cells]) -> Vote 
         shown = (evidence(value) for value in cells.values if isinstance(value, str))
         votes.update(islice((vote for vote in shown if vote is not None), _VALUES_POLLED))
     return votes.most_common(1)[0][0] if votes else None
-
-
-def _scale(raw: RawRows, column: Column, convention: Convention, rows: Rows) -> float:
-    """The header's unit, where it suits the column."""
-    scale, kind = raw.scales.get(column.name, 1.0), column.kind.figures
-    if scale == 1:
-        return 1.0
-    plain = []
-    for value in raw.cells[column.name].values if scale == 0.01 else ():
-        with suppress(CellError):
-            plain += [] if "%" in str(value) else [abs(parsing.number(value, convention.decimal))]
-    if kind and (scale < 1) != isinstance(kind, Rate):
-        rows.problem(None, column.name, f"the {column.label} cannot be in the unit that its header gives. Remove it.")
-    elif 0 < max(plain, default=0) <= (kind.highest if kind else math.inf):
-        # Under "(%)", 0.04 may be 0.04% or a cell that Excel showed as 4%.
-        remedy = "Take the % out of the header, and type rates as 4% or 0.04."
-        rows.problem(None, column.name, f"the {column.label} could be in per cent or in fractions. {remedy}")
-    return scale if kind else 1.0
-
-
-def _warn_of_thousands(rows: Rows, column: Column, cells: Cells, mark: str | None) -> None:
-    """Money seldom has three decimal places, so 43.000 may be forty-three thousand."""
-    if mark is None:
-        return
-    marked = ((at, text) for at, text in enumerate(cells.values) if isinstance(text, str) and mark in text)
-    doubtful = []
-    for at, text in marked:
-        if parsing.decimal_evidence(text):
-            return
-        doubtful.append(at)
-    if doubtful:
-        other = "," if mark == "." else "."
-        message = f'the "{mark}" here was taken as the decimal mark. If it marks thousands, give --decimal "{other}".'
-        rows.warn(np.isin(cells.codes, doubtful) & rows[column.name].notna(), column.name, message)
-
-
-def _parse_column(rows: Rows, column: Column, cells: Cells, convention: Convention) -> None:
-    parsed: list[object] = []
-    faults: dict[int, str] = {}
-    parse = column.kind.parse
-    for code, value in enumerate(cells.values):
-        try:
-            if isinstance(value, BadCell):
-                raise CellError(f"is {value.what}. {value.remedy}")
-            if isinstance(value, Stated):
-                parsed.append(value.value)
-            else:
-                parsed.append(None if value is None else parse(value, convention))
-        except CellError as fault:
-            faults[code] = f"the {column.label} {fault}"
-            parsed.append(None)
-    filled = [value is not None or code in faults for code, value in enumerate(parsed)]
-    if column.default is not None:
-        default = parse(column.default, Convention())
-        parsed = [value if given else default for value, given in zip(parsed, filled, strict=True)]
-    rows.frame[column.name] = _series(parsed, cells.codes, column, rows)
-    rows.filled[column.name] = np.array(filled, dtype=bool)[cells.codes]
-    if faults:
-        codes = pd.Series(cells.codes, rows.frame.index)
-        faulty = np.isin(cells.codes, list(faults))
-        if rows.sheet.excuses and (not_needed := rows.sheet.excuses(rows.frame, column.name)) is not None:
-            rows.excused[column.name] = faulty & not_needed.to_numpy()
-            faulty &= ~not_needed.to_numpy()
-        rows.reject(faulty, column.name, lambda row: faults[codes[row]])
-
-
-def _series(values: list[object], codes: np.ndarray, column: Column, rows: Rows) -> "pd.Series[Any]":
-    dtype = "str" if isinstance(column.kind, Text) else column.kind.dtype
-    distinct = pd.Series(values, dtype=dtype)
-    return pd.Series(distinct.array.take(codes), rows.frame.index, dtype=distinct.dtype, copy=False)
-
-
-def _check_totals(raw: RawRows, rows: Rows, convention: Convention) -> None:
-    """A total row must equal the sum of all the rows, or of those since the last total."""
-    previous = 0
-    for number, cells in raw.totals.items():
-        for name, value in cells.items():
-            if value is None or not (isinstance(rows.sheet[name].kind, Money) or name == "count"):
-                continue
-            scale = raw.scales.get(name, 1.0) * raw.factors.get(name, 1.0)
-            sums = [rows[name].sum(), rows[name].loc[previous:number].sum()]
-            try:
-                total = parsing.number(value, convention.decimal) * scale
-            except CellError:
-                continue
-            if name != "count" and "count" in raw.cells and "policy_id" in raw.cells:
-                # Amounts are per policy, so a total may rightly be weighted by the count.
-                weighted = rows[name] * rows["count"]
-                sums += [weighted.sum(), weighted.loc[previous:number].sum()]
-            if all(abs(total - each) > 0.5 * scale for each in sums):
-                message = f"this total is {total:,.2f}, but the rows add up to {sums[1]:,.2f}. Is a row missing?"
-                rows.problem(number, name, message)
-        previous = number

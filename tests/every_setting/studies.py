@@ -149,6 +149,7 @@ def schedules():
     pensions = PENSIONS.having(schedule5=None, schedule5_values=VALUED).set("independent_basis", interest="4%")
     for case in _basis("independent_basis", valued, pensions):
         if case.column == "fractional_ages":
+            yield from says("whatever its fractional ages", revalue, valued, name, fractional_ages=case.value)
             continue
         # Values serve only for the basis that they were struck on.
         matched = case.office.set(name, **case.office.sheets["independent_basis"][0])
