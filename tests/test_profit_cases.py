@@ -90,5 +90,5 @@ def test_books_that_fail_the_return_fail_here_too():
     spoilt = shipped("whole-office")
     spoilt["policies"] = spoilt["policies"][spoilt["policies"]["class"] != "ANN"]
     result = returns.profit(spoilt)
-    assert {"exits", "controls.count"} <= {check.name for check in result.checks if not check.passed}
-    assert any("unexplained" in warning for warning in result.warnings)
+    failed = {check.name for check in result.checks if not check.passed}
+    assert {"exits", "controls.count", "movement.unexplained", "surplus.unexplained"} <= failed

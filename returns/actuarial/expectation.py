@@ -1,6 +1,6 @@
 """What a basis expects of a policy between two durations, after reinsurance and before any floor.
 
-The time is cut at each anniversary, so that within a piece the benefit is level and deaths are evenly spread. Every
+The time is cut at each anniversary, so that within a piece the benefit is level. Every
 figure is worked out from its own formula, and together they satisfy the recursion for policy values:
 
     start + valuation premiums + interest - expenses - annuities - mortality = end + provided
@@ -22,7 +22,7 @@ from returns.actuarial.status import Part, Status, status_of
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Mortality
 from returns.model.policy import Policy
-from returns.model.vocabulary import CONTINUOUS, PAYS_ON_DEATH, Amounts, Lives, Method, PolicyType
+from returns.model.vocabulary import CONTINUOUS, PAYS_ON_DEATH, Amounts, Flags, Lives, Method, PolicyType
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,27 @@ def expected_until(policy: Policy, basis: Basis, duration: Amounts) -> Expected:
 
 @dataclass(frozen=True)
 class _Payments:
-    """Their total, and the average duration at which they fall."""
+    """Their total, and the mean and variance of the durations at which they fall."""
 
     amount: Amounts
     date: Amounts
+    variance: Amounts = 0.0
+
+    @classmethod
+    def instalments(cls, start: Amounts, end: Amounts, frequency: Amounts, in_arrears: Flags = False) -> "_Payments":
+        """Of 1 a year."""
+        due = instalments_due(start, end, frequency, in_arrears)
+        interval = np.where(frequency == CONTINUOUS, 0.0, 1 / np.maximum(frequency, 1))
+        variance = np.maximum(due**2 - interval**2, 0.0) / 12
+        return cls(due, mean_due_date(start, end, frequency, in_arrears), variance)
+
+    def times(self, factor: Amounts) -> "_Payments":
+        return replace(self, amount=self.amount * factor)
+
+    def growing(self, force: Amounts, since: Amounts) -> "_Payments":
+        """Each multiplied by exp(force x the time from `since` to its date), to the second order in the force."""
+        factor = np.exp(force * (self.date - since)) * (1 + force**2 * self.variance / 2)
+        return _Payments(self.amount * factor, self.date + force * self.variance, self.variance)
 
 
 @dataclass(frozen=True)
@@ -117,8 +134,11 @@ class _Piece:
     def _prices(self, duration: Amounts) -> Amounts:
         return (1 + self.basis.expenses.inflation) ** (duration - self.first.duration)
 
+    def _with_interest(self, payments: _Payments) -> _Payments:
+        return payments.growing(-np.log1p(self.basis.interest), self.until)
+
     def _accumulated(self, payments: _Payments) -> Amounts:
-        return payments.amount * (1 + self.basis.interest) ** (self.until - payments.date)
+        return self._with_interest(payments).amount
 
     @cached_property
     def _bonus_to_come(self) -> Pattern:
@@ -163,8 +183,9 @@ class _Piece:
 
     @cached_property
     def _premium_dates(self) -> _Payments:
-        policy, since = self.policy, self.policy.duration
-        return _Payments(premiums_due(policy, since, self.until), mean_due_date(since, self.until, policy.frequency))
+        policy = self.policy
+        last = np.minimum(self.until, np.minimum(policy.premium_term, policy.term))
+        return _Payments.instalments(policy.duration, np.maximum(last, policy.duration), policy.frequency)
 
     @cached_property
     def annuity(self) -> _Payments:
@@ -172,29 +193,27 @@ class _Piece:
         policy = self.policy
         if policy.type is not PolicyType.ANNUITY:
             return _Payments(0.0, self.until)
-        dates = (policy.duration, self.until, policy.annuity_frequency, policy.in_arrears)
-        return _Payments((policy.sum_assured + policy.bonus) * instalments_due(*dates), mean_due_date(*dates))
+        dates = _Payments.instalments(policy.duration, self.until, policy.annuity_frequency, policy.in_arrears)
+        return dates.times(policy.sum_assured + policy.bonus)
 
     @cached_property
     def _running_costs(self) -> list[_Payments]:
         policy, expenses, premiums = self.policy, self.basis.expenses, self._premium_dates
         frequency = policy.annuity_frequency if policy.type is PolicyType.ANNUITY else policy.frequency
-        date = mean_due_date(policy.duration, self.until, frequency)
-        yearly = expenses.renewal_per_policy * self._prices(date) + expenses.renewal_of_benefit * self.first.sum_assured
-        renewing = policy.duration >= expenses.renewal_from_year - 1
+        dates = _Payments.instalments(policy.duration, self.until, frequency)
+        inflated = dates.growing(np.log1p(expenses.inflation), self.first.duration)
+        renewing = np.where(policy.duration >= expenses.renewal_from_year - 1, 1.0, 0.0)
         initial = np.where(self.years > 0, initial_expenses(policy, expenses, self.premium), 0.0)
         return [
             _Payments(initial, policy.duration),
-            _Payments(np.where(renewing, yearly * instalments_due(policy.duration, self.until, frequency), 0.0), date),
-            _Payments(
-                np.where(renewing, expenses.renewal_of_premium * self.premium * premiums.amount, 0.0), premiums.date
-            ),
+            inflated.times(renewing * expenses.renewal_per_policy),
+            dates.times(renewing * expenses.renewal_of_benefit * self.first.sum_assured),
+            premiums.times(renewing * expenses.renewal_of_premium * self.premium),
         ]
 
     @property
     def expenses(self) -> list[_Payments]:
-        paying_annuity = _Payments(self.basis.expenses.claim_of_benefit * self.annuity.amount, self.annuity.date)
-        return [*self._running_costs, paying_annuity]
+        return [*self._running_costs, self.annuity.times(self.basis.expenses.claim_of_benefit)]
 
     @cached_property
     def _cost_of_benefit(self) -> Amounts:
@@ -203,22 +222,37 @@ class _Piece:
 
     @cached_property
     def _premiums_less_costs(self) -> list[_Payments]:
-        dates = self._premium_dates
-        premiums = _Payments(self.premium * (1 - self.policy.reinsured) * dates.amount, dates.date)
-        return [premiums, *(_Payments(-each.amount, each.date) for each in self._running_costs)]
+        premiums = self._premium_dates.times(self.premium * (1 - self.policy.reinsured))
+        return [premiums, *(each.times(-1.0) for each in self._running_costs)]
 
     @cached_property
     def _annuity_outgo(self) -> _Payments:
-        return _Payments(-self.annuity.amount * self._cost_of_benefit, self.annuity.date)
+        return self.annuity.times(-self._cost_of_benefit)
 
     def interest(self, opening_value: Amounts) -> Amounts:
         held = [_Payments(opening_value, self.policy.duration), *self._premiums_less_costs, self._annuity_outgo]
         return sum(self._accumulated(each) - each.amount for each in held)
 
+    @cached_property
+    def _earliness(self) -> Amounts:
+        """The c for which f + c f (1 - f) of the deaths fall in the first part f of the piece.
+
+        Each life's deaths are taken to be evenly spread, so the first of two tends to be early.
+        """
+        if self.policy.lives is not Lives.JOINT:
+            return 0.0
+        qx, qy = (
+            chance_of_death(life(self.policy), self.basis.mortality, self.until) for life in (_first_life, _second_life)
+        )
+        either = qx + qy - qx * qy
+        return qx * qy / np.where(either > 0, either, 1.0)
+
     def _stopped_by_death(self, payments: _Payments) -> Amounts:
         """The part that falls after a death, on average, with interest to the piece's end."""
-        after_death = (payments.date - self.policy.duration) / np.where(self.years > 0, self.years, 1.0)
-        return self._accumulated(payments) * after_death
+        accumulated, years = self._with_interest(payments), np.where(self.years > 0, self.years, 1.0)
+        part = (accumulated.date - self.policy.duration) / years
+        mean_square = part**2 + accumulated.variance / years**2
+        return accumulated.amount * (part + self._earliness * (part - mean_square))
 
     @cached_property
     def _claim(self) -> Amounts:

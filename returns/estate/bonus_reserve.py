@@ -10,7 +10,7 @@ from returns.model.rules import Rules
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.benefits import END, START
 from returns.projection.engine import Projection
-from returns.statutory.projected_margin import GroupRatios, at_dates, margin_per_policy, statutory_reserve
+from returns.statutory.projected_margin import GroupRatios, at_dates, margin_per_policy
 
 FLOWS = ("premiums", "claims", "expenses", "relief", "transfers", "to_units", "income_at_start", "outgo_at_end")
 """Of the month that begins at each date, after reinsurance."""
@@ -47,9 +47,9 @@ class ProfitTest:
     def reserving(self) -> Projection:
         return self.expected.on(self.reserving_basis)
 
-    @cached_property
+    @property
     def statutory(self) -> Floats:
-        return statutory_reserve(self.expected)
+        return self.expected.reserve_per_policy
 
     @cached_property
     def floor(self) -> Floats:

@@ -17,7 +17,6 @@ from returns.loaders.profit_basis import PROFIT
 from returns.loaders.reader import Reader
 from returns.model.office import Office
 from returns.model.profit import Approach, ProfitMethod
-from returns.profit.by_class import fund_profit
 from returns.profit.earned import approach_for
 from returns.profit.figures import METHOD_COLUMNS, form_figures, profits
 from returns.profit.positions import Outlook, Run
@@ -165,7 +164,7 @@ def _with_year(report: Report, year: ActualYear, method: ProfitMethod) -> Report
         headlines.append(
             Headline("Shortfall on guarantees", short, Style.THOUSANDS, "In funds shared with policyholders")
         )
-    checks = [*forms.checks(), *year_checks(year), *checks_of_the_return(year.annual)]
+    checks = [*forms.checks(), *year_checks(year), *checks_of_the_return(year)]
     warnings = [*report.warnings, *_shortfalls(year), *_doubts(year)]
     report = replace(report, headlines=headlines, sections=sections, checks=checks, warnings=warnings)
     frames = {
@@ -200,9 +199,7 @@ def _shortfalls(year: ActualYear) -> Iterator[str]:
 
 
 def _doubts(year: ActualYear) -> Iterator[str]:
-    profit, office = sum(fund_profit(fund).embedded for fund in year.funds), year.annual.office
-    if year.movement and abs(left := profit - sum(year.movement.values())) > max(abs(profit) / 100, 1):
-        yield f"Over 1% of the embedded value profit is unexplained: {with_unit(abs(left), Style.POUNDS)}. See Form P7."
+    office = year.annual.office
     if not year.movement and office.profit_basis.smoothing_years > 1:
         yield "With no opening position there is no investment variance, so nothing was smoothed."
     if any((each.portfolio.frame["duration"] == 0).any() for each in (office.closing, office.opening) if each):

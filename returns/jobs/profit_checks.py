@@ -6,30 +6,48 @@ from dataclasses import astuple, replace
 import pandas as pd
 
 from returns.checks import Check, CheckKind, condensed
+from returns.jobs.surplus_report import SurplusReport
 from returns.profit.by_class import fund_profit, unexplained
 from returns.profit.discrepancies import Discrepancies
 from returns.profit.year import ActualYear
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
 from returns.resources import REGIME
-from returns.statutory.annual_return import AnnualReturn
+from returns.statutory.surplus_analysis import tolerance
 
 _ROUNDING_IN_THE_BOOKS = 5.0
 """The return lets the books' premiums, claims, expenses and two balances each be out by 1."""
 
 
-def checks_of_the_return(annual: AnnualReturn) -> list[Check]:
-    """Its cross-checks, since the profits rest on the same policies and books."""
-    checks = [*Forms(regime(REGIME), annual.figures, annual.office.last_return).checks(), *annual.data_checks()]
+def checks_of_the_return(year: ActualYear) -> list[Check]:
+    """Its cross-checks and its analysis of surplus, since the profits rest on the same policies and books."""
+    annual = year.annual
+    forms = Forms(regime(REGIME), annual.figures, annual.office.last_return)
+    checks = [*forms.checks(), *annual.data_checks()]
     agreements = [check for check in checks if check.name.partition(".")[0] not in ("solvency", "surplus")]
+    agreements += SurplusReport(year.books.funds, forms, annual.office.tolerances.surplus).checks()
     return [replace(each, description=f"In the return: {each.description}") for each in agreements]
 
 
 def year_checks(year: ActualYear) -> list[Check]:
     return [
+        *_movement_is_explained(year),
         *condensed(list(_classes_add_up(year)), "classes", _ADDS_UP),
         *condensed(list(_funds_hold_the_minimum(year)), "minimum_reserve.funds", _HOLDS_THE_MINIMUM),
     ]
+
+
+def _movement_is_explained(year: ActualYear) -> Iterator[Check]:
+    """Within the shareholders' share of what each fund's surplus may leave unexplained."""
+    if not year.movement:
+        return
+    limit = year.annual.office.tolerances.surplus
+    allowed = 1.0 + year.books.total(lambda fund: tolerance(fund) if limit is None else limit)
+    profit = sum(fund_profit(fund).embedded for fund in year.funds)
+    description = "The sources on Form P7 explain the embedded value profit"
+    yield Check(
+        "movement.unexplained", description, "Explained", sum(year.movement.values()), "Profit", profit, allowed
+    )
 
 
 _ADDS_UP = "The classes, with what belongs to none, give each fund's profit"

@@ -1,11 +1,21 @@
 """What is expected to happen: the assumptions of a projection."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Mortality
 from returns.model.scale import NIL, Scale
 from returns.model.vocabulary import BonusKind
+
+
+def at_later_prices(expenses: Expenses, years: float) -> Expenses:
+    rise = (1 + expenses.inflation) ** years
+    return replace(
+        expenses,
+        initial_per_policy=expenses.initial_per_policy * rise,
+        renewal_per_policy=expenses.renewal_per_policy * rise,
+        claim_per_policy=expenses.claim_per_policy * rise,
+    )
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,14 @@ class Experience:
     asset_share_paid: Scale = NIL
     stated_bonus_kind: BonusKind | None = None
     """None if the cell was blank, and `bonus_kind` is only a default."""
+
+    def rolled_forward(self, years: float) -> "Experience":
+        """The same assumptions as seen from a later date: the curve's forward rates, and that date's prices."""
+        expenses = at_later_prices(self.expenses, years)
+        if self.premium_expenses_inflate:
+            of_premium = expenses.renewal_of_premium * (1 + expenses.inflation) ** years
+            expenses = replace(expenses, renewal_of_premium=of_premium)
+        return replace(self, interest=self.interest.forward(round(years * 12)), expenses=expenses)
 
     @classmethod
     def following(cls, basis: Basis) -> "Experience":

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from returns.model.vocabulary import Floats
 
+_LONGEST_TERM = 150 * 12
+
 
 @dataclass(frozen=True, eq=False)
 class Scale:
@@ -21,6 +23,15 @@ class Scale:
 
     def at(self, months: NDArray[np.integer]) -> Floats:
         return self.rates.take(months, mode="clip")
+
+    def forward(self, months: int) -> "Scale":
+        """For a curve of spot rates: those that it implies for so many months later."""
+        if (self.rates == self.rates[0]).all():
+            return self
+        dates = np.arange(months + _LONGEST_TERM + 1)
+        log_growth = np.log1p(self.at(dates - 1)) * dates
+        rates = np.expm1((log_growth[months + 1 :] - log_growth[months]) / dates[1 : _LONGEST_TERM + 1])
+        return Scale(f"{self.name}, {months} months on", rates)
 
     def times(self, factor: float) -> "Scale":
         return Scale(f"{self.name} x {factor:g}", self.rates * factor)

@@ -8,7 +8,6 @@ import pandas as pd
 from returns.model.accounts import SHAREHOLDERS, Account
 from returns.model.profit import ProfitMethod
 from returns.profit import statutory
-from returns.profit.accruals import SERVICES
 from returns.profit.by_class import NOTHING, ByMethod, class_profit, fund_profit, profit_of_no_class, unexplained
 from returns.profit.fund_years import bonuses_paid
 from returns.profit.interest import INTEREST, Position, booked
@@ -82,12 +81,6 @@ def _outside_the_funds(year: ActualYear) -> float:
     return float((income - outgo).get(SHAREHOLDERS, 0.0))
 
 
-def _margins_released(opening: Position | None) -> dict[str, float]:
-    if opening is None:
-        return {}
-    return {f"Margin on {name}": opening.policies[f"expected margin: {name}"].sum() for name in SERVICES}
-
-
 def _retained(opening: Position | None, method: ProfitMethod) -> float:
     """The opening net assets on this method, less the share capital."""
     if opening is None:
@@ -104,6 +97,7 @@ def _of_the_year(year: ActualYear, method: ProfitMethod) -> dict[str, pd.DataFra
         {"label": "shareholders", **asdict(ByMethod.alike(_outside_the_funds(year)))},
         {"label": "tax credit", **credit},
     ]
+    released = {f"Margin on {service}": amount for service, amount in year.margins_released.items()}
     settings = {
         "goodwill multiple": basis.goodwill_multiple,
         "tax credit": credit[chosen],
@@ -117,7 +111,7 @@ def _of_the_year(year: ActualYear, method: ProfitMethod) -> dict[str, pd.DataFra
         "other_profits": pd.DataFrame(others).assign(origin="the ledger and profit sheets"),
         "transfers": pd.DataFrame(list(_transfers(year))),
         "movement": _named(year.movement, "the opening projection, against the books and the exits"),
-        "released": _named(_margins_released(year.opening), "the profit_terms sheet, on the opening projection"),
+        "released": _named(released, "the profit_terms sheet, on the opening projection"),
         "settings": _named(settings, "the profit sheet, and the year's profits"),
     }
 

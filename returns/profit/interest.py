@@ -48,7 +48,7 @@ class Position:
         classes = about.join(totals, on="class")
         share = classes["fund"].map({name: fund.shareholder_share for name, fund in self.valuation.funds.items()})
         return classes.assign(
-            beyond_needed=share * (classes["projected_reserve"] + classes["for_guarantees"] - classes["assets_needed"]),
+            beyond_needed=share * (classes["projected_reserve"] - classes["assets_needed"]),
             beyond_accrued=share * (classes["projected_reserve"] - classes["accrued_benefits"]),
             beyond_asset_shares=share * (classes["projected_reserve"] - classes["assets"]),
             own_provision=share * classes["expense_provision"],
@@ -117,7 +117,7 @@ class Position:
     def _earned(self) -> pd.DataFrame:
         funds = self._totals
         assets, provision = (funds["assets"] + funds["ormac"]).to_numpy(), funds["expense_provision"].to_numpy()
-        accrued = (funds["accrued_benefits"] + funds["for_guarantees"] - funds["timing"]).to_numpy()
+        accrued = (funds["accrued_benefits"] - funds["timing"]).to_numpy()
         cpa = policyholders_apportionment(assets, accrued, provision, funds["share"].to_numpy())
         shared = np.asarray(shareholders_accrued_interest(assets, cpa, provision))
         shortfall = np.array(list(map(Cover.borne_on_earned_profits, self.covers, shared)))

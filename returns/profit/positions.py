@@ -1,7 +1,7 @@
 """Runs the methods over a portfolio: each policy's position, the profile by year, and the sensitivities."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -42,19 +42,26 @@ class Outlook:
     assumptions: Assumptions
     basis: ProfitBasis
     rules: Rules
+    ratios: GroupRatios | None = field(default=None, compare=False)
+    """The credit for reinsurance in the solvency margin, once `among` has found it."""
 
-    def run(
-        self, year_end: YearEnd, summarise: Summarise, task: str, among: YearEnd | None = None
-    ) -> tuple[pd.DataFrame, dict[str, Lines]]:
-        """`among` is the whole portfolio, if these policies are a part of it and so share its solvency margin."""
-        ratios = None
-        if self.basis.charges_for_margin:
-            ratios = group_ratios(among or year_end, self.assumptions, self.rules)
-        return gather(year_end, self.assumptions, partial(_summary, summarise, self.basis, self.rules, ratios), task)
+    def rolled_forward(self, years: float) -> "Outlook":
+        experience = {name: each.rolled_forward(years) for name, each in self.assumptions.experience.items()}
+        return replace(self, assumptions=replace(self.assumptions, experience=experience))
+
+    def among(self, year_end: YearEnd) -> "Outlook":
+        """For any policies that are a part of this portfolio, and so share its solvency margin."""
+        if self.ratios is not None or not self.basis.charges_for_margin:
+            return self
+        return replace(self, ratios=group_ratios(year_end, self.assumptions, self.rules))
+
+    def run(self, year_end: YearEnd, summarise: Summarise, task: str) -> tuple[pd.DataFrame, dict[str, Lines]]:
+        summary = partial(_summary, summarise, self.basis, self.rules, self.among(year_end).ratios)
+        return gather(year_end, self.assumptions, summary, task)
 
     def profile(self, year_end: YearEnd, among: YearEnd | None = None) -> Run:
         """With no positions and no sensitivities."""
-        return _unpacked(*self.run(year_end, _profile, "Projecting profits", among))
+        return _unpacked(*self.among(among or year_end).run(year_end, _profile, "Projecting profits"))
 
     def in_full(self, year_end: YearEnd) -> Run:
         return _unpacked(*self.run(year_end, _everything, "Projecting the closing policies"))

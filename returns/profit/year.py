@@ -5,18 +5,30 @@ from functools import cached_property, partial
 
 import pandas as pd
 
+from returns.model.experience import at_later_prices
 from returns.model.office import YearEnd
 from returns.profit.accruals import deferred_gains
 from returns.profit.by_class import FundYear
+from returns.profit.forecast import Forecast, first_year
 from returns.profit.fund_years import fund_year, market_returns
 from returns.profit.interest import Position
-from returns.profit.movement import INVESTMENT, NEW_BUSINESS, Movement, first_year, kinds, new_business_value
-from returns.profit.positions import Outlook, Run, net_value_only
+from returns.profit.movement import INVESTMENT, NEW_BUSINESS, sources
+from returns.profit.movement_figures import ClosingValues, MovementFigures, SharedBooks
+from returns.profit.policy_worth import Worth, as_rolled_forward, with_funds, worth_on
+from returns.profit.positions import Outlook, Run
 from returns.profit.sensitivities import Change, change_in_svltb
+from returns.projection.runner import total_lines
 from returns.statutory.annual_return import AnnualReturn
-from returns.statutory.valuation import value_portfolio
+from returns.statutory.continuity import Continuity
 
 SHORTFALL = "Shortfall of a fund, beyond the shareholders' share"
+
+
+@dataclass(frozen=True)
+class Opening:
+    position: Position
+    forecast: Forecast
+    margins_released: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -25,41 +37,44 @@ class ActualYear:
     outlook: Outlook
     opening_outlook: Outlook
 
-    def _with_funds(self, figures: pd.DataFrame, year_end: YearEnd, valued: pd.DataFrame) -> pd.DataFrame:
-        """`timing` is the projection's opening reserve, struck at the next monthly date, less the valuation's.
-
-        What raises a reserve to a guaranteed value is apart from that, since the projection pays the guarantee.
-        """
-        policies = year_end.portfolio.frame
-        funds = {name: product.fund for name, product in year_end.products.items()}
-        shares = {name: self.annual.office.funds[fund].shareholder_share for name, fund in funds.items()}
-        for_guarantees = valued["guarantee_addition"] * (1 - policies["reinsured"])
-        return figures.assign(
-            fund=policies["class"].map(funds).astype("category"),
-            share=policies["class"].map(shares).astype(float),
-            kind=pd.Categorical(kinds(policies["type"])),
-            for_guarantees=for_guarantees,
-            timing=figures["projected_reserve"] + for_guarantees - valued["net_reserve"],
-        )
+    @cached_property
+    def _closing_outlook(self) -> Outlook:
+        return self.outlook.among(self.annual.closing.year_end)
 
     @cached_property
     def closing_run(self) -> Run:
-        return self.outlook.in_full(self.annual.closing.year_end)
+        return self._closing_outlook.in_full(self.annual.closing.year_end)
 
     @cached_property
     def _closing_policies(self) -> pd.DataFrame:
-        return self._with_funds(self.closing_run.policies, self.annual.closing.year_end, self.annual.closing.policies)
+        closing = self.annual.closing
+        return with_funds(self.closing_run.policies, closing.year_end, closing.policies, self.outlook)
 
     @cached_property
-    def opening(self) -> Position | None:
-        """None in an office's first year."""
+    def _closing_worth(self) -> Worth:
+        return Worth.of(self._closing_policies, self.annual.closing.year_end)
+
+    @cached_property
+    def _opening(self) -> Opening | None:
         if (opening := self.annual.opening) is None:
             return None
-        figures, _ = self.opening_outlook.run(
+        figures, by_class = self.opening_outlook.run(
             opening.year_end, partial(first_year, self.annual.years), "Projecting the opening policies"
         )
-        figures = self._with_funds(figures, opening.year_end, opening.policies)
-        return Position(opening, figures, self.outlook.basis.opening_deferred_gains)
+        forecast = Forecast.taken_from(figures)
+        figures = with_funds(figures, opening.year_end, opening.policies, self.opening_outlook)
+        margins = {service: float(total.sum()) for service, total in total_lines(by_class.values()).items()}
+        return Opening(Position(opening, figures, self.outlook.basis.opening_deferred_gains), forecast, margins)
+
+    @property
+    def opening(self) -> Position | None:
+        """None in an office's first year."""
+        return self._opening.position if self._opening else None
+
+    @property
+    def margins_released(self) -> dict[str, float]:
+        """By service, as the opening projection planned them."""
+        return self._opening.margins_released if self._opening else {}
 
     @cached_property
     def closing(self) -> Position:
@@ -75,26 +90,39 @@ class ActualYear:
         returns = market_returns(self.annual.closing.books, opening)
         return returns.reindex(list(self.annual.office.funds), fill_value=0.0)
 
-    def _on_opening_assumptions(self, opening: YearEnd) -> pd.DataFrame:
-        """The closing policies, as they would stand had no assumption or basis changed."""
-        year_end = self.annual.closing.year_end
-        bases = {**year_end.bases, **opening.bases}
-        same_bases = all(bases[name] is basis for name, basis in year_end.bases.items())
-        if same_bases and self.opening_outlook == self.outlook:
-            return self._closing_policies
-        year_end = replace(year_end, bases=bases)
-        figures, _ = self.opening_outlook.run(year_end, net_value_only, "Projecting on the opening assumptions")
-        return self._with_funds(figures, year_end, value_portfolio(year_end))
+    @cached_property
+    def books(self) -> SharedBooks:
+        assert self.annual.movements is not None
+        return SharedBooks(self.annual.movements, self.annual.fund_years())
+
+    def _closing_values(self, opening: YearEnd, continuity: Continuity) -> ClosingValues:
+        """The opening assumptions and bases are rolled forward, so that what they foresaw is no change."""
+        years, closing = self.annual.years, self.annual.closing.year_end
+        bases = {
+            name: replace(basis, expenses=at_later_prices(basis.expenses, years))
+            for name, basis in opening.bases.items()
+        }
+        year_end, outlook = (
+            replace(closing, bases={**closing.bases, **bases}),
+            self.opening_outlook.rolled_forward(years),
+        )
+        if outlook == self.outlook and year_end.bases == closing.bases:
+            outlook, found = self._closing_outlook, self._closing_worth
+        else:
+            outlook = outlook.among(year_end)
+            found = worth_on(outlook, year_end, "Projecting on the opening assumptions")
+        return ClosingValues(self._closing_worth, found, as_rolled_forward(found, continuity, outlook, year_end))
 
     @cached_property
     def _shared_sources(self) -> dict[str, float]:
-        opening, movements = self.opening, self.annual.movements
-        if opening is None or movements is None:
+        opening, continuity = self._opening, self.annual.continuity
+        if opening is None or continuity is None:
             return {}
-        unchanged = self._on_opening_assumptions(opening.valuation.year_end)
-        return Movement(
-            movements, opening.policies, self._closing_policies, unchanged, opening.funds, self.market_returns
-        ).sources()
+        closing = self._closing_values(opening.position.valuation.year_end, continuity)
+        figures = MovementFigures(
+            continuity.rolled, self.books, self.market_returns, opening.position, opening.forecast, closing
+        )
+        return sources(figures.movement())
 
     @cached_property
     def movement(self) -> dict[str, float]:
@@ -109,7 +137,7 @@ class ActualYear:
         if self.movement:
             return self.movement[NEW_BUSINESS]
         # In an office's first year, all its business is new.
-        return new_business_value(self.annual.closing, self.closing.policies, 1.0, self.closing.funds["share"])
+        return self.books.sales(self._closing_worth).profit
 
     @cached_property
     def funds(self) -> list[FundYear]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from returns.actuarial.benefits import future_bonus
-from returns.actuarial.policy_values import net_premium, reserve, retained_value
+from returns.actuarial.floors import floored, net_reserve
+from returns.actuarial.policy_values import net_premium, reserve
 from returns.lazy import cached_property
 from returns.model.basis import Basis
 from returns.model.experience import Experience
@@ -81,7 +82,8 @@ class ConventionalBenefits:
             return self._value_on(self.surrender.basis)
         if self.surrender.accrued_premiums is not None:
             return self.accrued_premiums
-        return self.reserve * (self.timeline.policy.type not in _NO_SURRENDER_VALUE)
+        value = reserve(self._values[0] + self._values[1], self.basis)
+        return np.asarray(value * (self.timeline.policy.type not in _NO_SURRENDER_VALUE))
 
     @cached_property
     def _surrenders_paid(self) -> Mask:
@@ -91,9 +93,22 @@ class ConventionalBenefits:
         )
 
     @cached_property
+    def _usual_cash_value(self) -> Floats:
+        return np.maximum(self._surrender_values, 0.0) * self._surrenders_paid
+
+    @cached_property
+    def _guaranteed(self) -> Amounts:
+        """The value guaranteed, at each date within twelve months at which the policy has not ended."""
+        timeline, guaranteed = self.timeline, self.timeline.policy.guaranteed_value
+        if not np.any(guaranteed):
+            return 0.0
+        to_run = np.arange(timeline.steps + 1) < np.maximum(timeline.end - timeline.first, 1)
+        return np.where(to_run & (timeline.time < 1), guaranteed, 0.0)
+
+    @cached_property
     def cash_value(self) -> Floats:
         """The surrender value at the start of each step, and at the end."""
-        return np.maximum(self._surrender_values, 0.0) * self._surrenders_paid
+        return np.maximum(self._usual_cash_value, self._guaranteed)
 
     @cached_property
     def on_surrender(self) -> Amounts:
@@ -106,10 +121,10 @@ class ConventionalBenefits:
     @property
     def _on_usual_terms(self) -> Amounts:
         if self.surrender.accrued_premiums is not None:
-            return self.cash_value[:, END]
+            return self._usual_cash_value[:, END]
         if not self.surrender.basis and self.timeline.policy.type in _NO_SURRENDER_VALUE:
             return 0.0
-        value = self.cash_value[:, END] + self.timeline.final * self.on_maturity * self._surrenders_paid[:, END]
+        value = self._usual_cash_value[:, END] + self.timeline.final * self.on_maturity * self._surrenders_paid[:, END]
         if self.surrender.basis and not (self.experience.deaths_first or self.experience.interim_bonus):
             # Withdrawals that act together with deaths fall within the step, and so miss a bonus added at its end.
             value = np.maximum(value - np.diff(self.bonus) * self.surrender_bonus_factor, 0.0)
@@ -168,7 +183,7 @@ class ConventionalBenefits:
     @cached_property
     def reserve(self) -> Floats:
         """The statutory reserve before reinsurance, at the start of each step and at the end."""
-        return np.asarray(reserve(self._values[0] + self._values[1], self.basis))
+        return np.asarray(floored(self._values[0] + self._values[1], self._guaranteed, self.basis))
 
     @cached_property
     def reinsured_reserve(self) -> Amounts:
@@ -176,7 +191,8 @@ class ConventionalBenefits:
         policy, (without_expenses, expenses) = self.timeline.policy, self._values
         if not np.any(policy.reinsured):
             return 0.0
-        return self.reserve - reserve(retained_value(policy, without_expenses + expenses, expenses), self.basis)
+        policy = replace(policy, guaranteed_value=self._guaranteed)
+        return self.reserve - net_reserve(policy, self.basis, without_expenses + expenses, expenses)
 
     @cached_property
     def cost_of_bonus(self) -> Amounts:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from returns.actuarial.benefits import benefit_value, future_bonus
+from returns.actuarial.floors import net_reserve
 from returns.actuarial.policy_values import policy_value
 from returns.errors import InputError
 from returns.model.basis import Basis
@@ -15,7 +16,7 @@ from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
 from returns.model.product import class_basis
 from returns.model.vocabulary import Amounts, BonusKind, Method
-from returns.statutory.valuation import Figures, by_policy, net_reserve
+from returns.statutory.valuation import Figures, by_policy
 
 _ROUNDING = 1.0
 _POLICIES_NAMED = 5

@@ -22,27 +22,14 @@ def at_dates(in_step: Amounts, projection: Projection) -> Floats:
     return np.pad(projection.timeline.whole(in_step), ((0, 0), (0, 1)))
 
 
-def _covering_guarantee(reserve: Floats, share: Amounts, projection: Projection) -> Floats:
-    timeline = projection.timeline
-    guaranteed = timeline.policy.guaranteed_value * share * projection.basis.surrender_floor
-    if not np.any(guaranteed):
-        return reserve
-    return np.where((guaranteed > 0) & (timeline.time < 1), np.maximum(reserve, guaranteed), reserve)
-
-
-def statutory_reserve(projection: Projection) -> Floats:
-    """Per policy, after reinsurance, and not below any value guaranteed in the coming year."""
-    return _covering_guarantee(projection.reserve_per_policy, 1 - projection.timeline.policy.reinsured, projection)
-
-
 def _gross_reserve(projection: Projection) -> Floats:
     timeline = projection.timeline
     if isinstance(projection.benefits, ConventionalBenefits):
-        return _covering_guarantee(projection.benefits.reserve, 1.0, projection)
+        return projection.benefits.reserve
     if np.any(timeline.policy.reinsured):
         direct = replace(timeline.policy, reinsured=0.0 * timeline.policy.reinsured)
         projection = replace(projection, timeline=replace(timeline, policy=direct))
-    return statutory_reserve(projection)
+    return projection.reserve_per_policy
 
 
 def _payable_on_death(projection: Projection) -> Amounts:
@@ -61,7 +48,7 @@ def _exposure(projection: Projection) -> Exposure:
     return Exposure.of(
         _payable_on_death(projection),
         _gross_reserve(projection),
-        statutory_reserve(projection),
+        projection.reserve_per_policy,
         projection.timeline.policy.reinsured,
     )
 
@@ -86,7 +73,7 @@ def group_ratios(year_end: YearEnd, assumptions: Assumptions, rules: Rules) -> G
 def margin_per_policy(projection: Projection, rules: Rules, ratios: GroupRatios | None) -> Floats:
     """At the valuation date and at each step's end. With no `ratios`, each policy stands alone."""
     exposure, timeline = _exposure(projection), projection.timeline
-    if ratios is None:
+    if ratios is None or Group.of(projection.product) not in ratios:
         own = Ratios.of(exposure, rules)
     else:
         group, dates = ratios[Group.of(projection.product)], np.arange(timeline.steps + 1)

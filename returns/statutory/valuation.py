@@ -8,7 +8,8 @@ import pandas as pd
 
 from returns import workers
 from returns.actuarial.benefits import basic_benefit
-from returns.actuarial.policy_values import pays_premiums, policy_value, reserve, retained_value
+from returns.actuarial.floors import floored, net_reserve
+from returns.actuarial.policy_values import pays_premiums, policy_value, reserve
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
@@ -76,12 +77,6 @@ def value_on_bases(bases: Mapping[str, Basis], products: Mapping[str, Product], 
     return value_block(block.policy, class_basis(bases[block.basis], product))
 
 
-def floored(value: Amounts, guaranteed_value: Amounts, basis: Basis) -> Amounts:
-    """The reserve held for a policy value."""
-    held = reserve(value, basis)
-    return np.where((guaranteed_value > 0) & basis.surrender_floor, np.maximum(held, guaranteed_value), held)
-
-
 def value_block(policy: Policy, basis: Basis) -> dict[str, Amounts]:
     value = policy_value(policy, basis)
     paying, held = pays_premiums(policy), floored(value.value, policy.guaranteed_value, basis)
@@ -101,9 +96,3 @@ def value_block(policy: Policy, basis: Basis) -> dict[str, Amounts]:
         "reinsured_reserve": ceded,
         "reinsured_addition": ceded - policy.reinsured * (value.value - value.expense_value),
     }
-
-
-def net_reserve(policy: Policy, basis: Basis, value: Amounts, expense_value: Amounts) -> Amounts:
-    """The floors apply afresh to what the office keeps. So it may need more after reinsurance than before."""
-    guaranteed = (1 - policy.reinsured) * policy.guaranteed_value
-    return floored(retained_value(policy, value, expense_value), guaranteed, basis)
