@@ -6,7 +6,7 @@ annuities in advance are paid at the start of a step, claims at its end, and the
 
 import random
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 from helpers import by_hand, published_rates
@@ -42,7 +42,7 @@ class Assumed:
 
 @dataclass
 class Policy:
-    """`months` is the duration. With two ages, it ends at the first death."""
+    """`months` is the duration. With two ages, it ends at the first death unless it is for the last survivor."""
 
     name: str
     kind: str
@@ -60,10 +60,11 @@ class Policy:
     in_arrears: bool = False
     guaranteed: float = 0.0
     unit_value: float = 0.0
+    last_survivor: bool = False
 
     @property
     def class_name(self):
-        return f"{self.kind}-{self.fund}"
+        return f"{'LAST' if self.last_survivor else self.kind}-{self.fund}"
 
     def row(self, year, price):
         row = {
@@ -79,6 +80,8 @@ class Policy:
             "guaranteed_value": self.guaranteed or None,
             "lives": "joint life" if len(self.ages) == 2 else "single",
         }
+        if self.last_survivor and len(self.ages) == 2:
+            row["lives"] = "last survivor"
         lives = zip(("", "second_"), self.ages, strict=False)
         if self.months % 12:
             row |= {"duration": self.months / 12} | {f"{life}entry_age": age for life, age in lives}
@@ -138,6 +141,8 @@ def random_policy(chance, name, kind, steps):
     )
     if kind == "ANN":
         policy.escalation, policy.in_arrears = chance.choice([0.0, 0.03]), chance.random() < 0.5
+        if lives == 2 and whole_years and chance.random() < 0.7:
+            policy.last_survivor, policy.ages[1] = True, policy.ages[0] - 3
     if kind == "WP":
         policy.bonus = 0.1 * benefit
     if kind == "UL":
@@ -147,9 +152,30 @@ def random_policy(chance, name, kind, steps):
     return policy
 
 
+def yearly_rates(policy):
+    return [published_rates(AM92)[age + policy.months // 12] for age in policy.ages]
+
+
+def by_survivor(before, after):
+    """A row keeps its reference at a first death, so each life that is left alone needs a row at both dates."""
+    if not before.last_survivor:
+        return [(before, after)]
+    qx, qy = yearly_rates(before)
+    alone = {"x": (before.count * qy * (1 - qx), before.ages[0]), "y": (before.count * qx * (1 - qy), before.ages[1])}
+    widowed = sum(count for count, _ in alone.values())
+    rows = [(replace(before, count=before.count - widowed), replace(after, count=after.count - widowed))]
+    for life, (count, age) in alone.items():
+        own = {"name": before.name + life, "count": count}
+        rows.append((replace(before, **own), replace(after, ages=[age], **own)))
+    return rows
+
+
 def chance_of_dying(policy, assumed):
     """In the coming step. Each life's deaths are spread evenly over its year of age."""
     living, gone = 1.0, policy.months % 12 / 12
+    if policy.last_survivor:
+        qx, qy = yearly_rates(policy)
+        return 1 - (1 - qx * qy * (gone + 1 / assumed.steps) ** 2) / (1 - qx * qy * gone**2)
     for age in policy.ages:
         q = assumed.mortality * published_rates(AM92)[age + policy.months // 12]
         living *= (1 - q * (gone + 1 / assumed.steps)) / (1 - q * gone)
@@ -290,6 +316,7 @@ def assumption_sheets(assumed, curve, prices):
         "experience": pd.DataFrame(
             [
                 experience | {"experience": "usual", "withdrawals": f"{assumed.withdrawals:.0%}"},
+                experience | {"experience": "as valued", "mortality": "AM92"},
                 experience | {"experience": "WP", "bonus_rate": f"{BONUS_RATE:.1%}"},
             ]
         ),
@@ -297,9 +324,13 @@ def assumption_sheets(assumed, curve, prices):
     }
 
 
-def product(chance, kind, fund):
-    row = {"class": f"{kind}-{fund}", "type": TYPES[kind], "fund": fund, "with_profits": "no", "experience": "usual"}
+def product(chance, policy):
+    kind, fund = policy.kind, policy.fund
+    row = {"class": policy.class_name, "type": TYPES[kind], "fund": fund, "with_profits": "no", "experience": "usual"}
     row["basis"] = "gross" if kind == "UL" else chance.choice(["net", "gross"])
+    if policy.last_survivor:
+        # Its projected reserve blends the lives left by the valuation's mortality, so no other would be exact.
+        row["experience"] = "as valued"
     if kind in RETURN_PREMIUMS:
         row |= {"accrued_premiums": f"{PREMIUMS_RETURNED:.0%}", "accrual_rate": "0%"}
     if kind == "WP":
@@ -353,7 +384,7 @@ def simulated_office(seed):
     )
     kinds = [chance.choice(["WL", "ANN"]), *chance.choices(list(TYPES), k=4)]
     policies = [random_policy(chance, f"P{number}", kind, assumed.steps) for number, kind in enumerate(kinds)]
-    opening_rows, opening_units = [policy.row(2024, 1.0) for policy in policies], units_held(policies)
+    opening, opening_units = [replace(policy) for policy in policies], units_held(policies)
     opening_assets = dict.fromkeys(SHARES, 1e6)
     for policy in policies:
         opening_assets[policy.fund] += policy.count * policy.benefit * (40 if policy.kind in ("ANN", "DEF") else 2)
@@ -361,15 +392,16 @@ def simulated_office(seed):
     exits = run_the_year(policies, assumed, funds)
     price, closing_units = (1 + UNIT_GROWTH) * (1 - FUND_CHARGE), units_held(policies)
     steps = "yearly" if assumed.steps == 1 else "monthly"
-    classes = dict.fromkeys((policy.kind, policy.fund) for policy in policies)
+    classes = {policy.class_name: policy for policy in policies}
+    rows = [row for pair in zip(opening, policies, strict=True) for row in by_survivor(*pair)]
     sheets = {
         "office": settings(name="Simulated", valuation_date="2025-12-31", steps=steps),
         "profit": settings(risk_discount_rate=chance.choice(["7%", "10%"]), solvency_cost=chance.choice(["yes", "no"])),
         "funds": pd.DataFrame({"fund": list(SHARES), "shareholder_share": [f"{each:.0%}" for each in SHARES.values()]}),
-        "products": pd.DataFrame([product(chance, kind, fund) for kind, fund in classes]),
+        "products": pd.DataFrame([product(chance, policy) for policy in classes.values()]),
         "scales": curves(assumed.spot_rates),
-        "opening_policies": pd.DataFrame(opening_rows),
-        "policies": pd.DataFrame([policy.row(2025, price) for policy in policies if policy.count]),
+        "opening_policies": pd.DataFrame([before.row(2024, 1.0) for before, _ in rows]),
+        "policies": pd.DataFrame([after.row(2025, price) for _, after in rows if after.count]),
         "exits": exits,
         "opening_assets": asset_register(opening_assets, opening_units),
         "assets": asset_register({name: books.assets for name, books in funds.items()}, closing_units),

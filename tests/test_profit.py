@@ -118,7 +118,9 @@ def a_year_as_expected(kind, with_profits, age, duration, interest, withdrawals)
         "funds": pd.DataFrame(
             {"fund": ["f"], "shareholder_share": share, "resilience_reserve": 0, "opening_resilience_reserve": 0}
         ),
-        "products": pd.DataFrame({"class": ["c"], "type": kind, "with_profits": with_profits}),
+        "products": pd.DataFrame(
+            {"class": ["c"], "type": kind, "with_profits": with_profits, "declared_bonus": 0.02 * with_profits}
+        ),
         "bases": sheet("basis,method,interest,mortality,renewal_per_policy\nb,gross premium,2%,AM92,40"),
         "experience": pd.DataFrame(
             [
@@ -143,7 +145,8 @@ def a_year_as_expected(kind, with_profits, age, duration, interest, withdrawals)
     year = returns.project(office, policy="1")["steps"].iloc[0]
     left = 100 - year["deaths"] - year["withdrawals"]
     closing = policy | {"count": left, "duration": duration + 1, "bonus": 0.02 * float(amount) * with_profits}
-    closing["units"] = year["unit_value"] if linked else 0
+    price = (1 + interest) * 0.99
+    closing["units"] = year["unit_value"] / price if linked else 0
     items = {
         "regular premiums": year["premiums"],
         "maintenance expenses": year["expenses"],
@@ -161,7 +164,7 @@ def a_year_as_expected(kind, with_profits, age, duration, interest, withdrawals)
     ]
     exits = [("1", "death", year["deaths"]), ("1", "surrender", year["withdrawals"])]
     if linked:
-        office["units"] = office["units"].assign(opening_price=1, opening_in_issue=0)
+        office["units"] = office["units"].assign(price=price, opening_price=1, opening_in_issue=0)
     return office | {
         "opening_policies": office["policies"],
         "policies": pd.DataFrame([closing]),

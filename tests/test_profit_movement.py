@@ -18,7 +18,7 @@ def office(before, after, items, **sheets):
     income = ("regular premiums", "single premiums", "reinsurance recoveries")
     fund = 1.04 * OPENING_FUND + sum(amount if item in income else -amount for item, amount in items.items())
     ledger = "".join(f"{accounts.get(item, item)},{amount},\n" for item, amount in items.items())
-    ledger += f"investment income,{0.04 * OPENING_FUND},\nfund brought forward,{OPENING_FUND},\n"
+    ledger += f"investment income,{0.04 * OPENING_FUND},\nfund brought forward,{OPENING_FUND},{OPENING_FUND}\n"
     texts = {
         "office": "setting,value\nname,T\nvaluation_date,2025-12-31\nsteps,yearly",
         "funds": "fund,shareholder_share\nLife,100%",

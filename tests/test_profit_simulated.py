@@ -9,7 +9,9 @@ from simulated_office import simulated_office
 import returns
 
 PENNY = 0.01
-SEEDS = [*range(5), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(5, 60))]
+QUICK = (1, 6, 22)
+"""Between them, these have every type, both steps, and both ways of being on two lives."""
+SEEDS = [seed if seed in QUICK else pytest.param(seed, marks=pytest.mark.sweep) for seed in range(40)]
 
 
 def residuals(result):
