@@ -274,7 +274,7 @@ def run_the_year(policies, assumed, funds):
             earn_interest(books, units_held(each for each in in_force if each.fund == name), assumed)
         for policy in in_force:
             for cause, count, claim in end_step(policy, assumed, late, funds[policy.fund]):
-                date = "2025-12-31" if assumed.steps == 1 else f"2025-{step + 1:02}-15"
+                date = f"2025-{(step + 1) * 12 // assumed.steps:02}-15"
                 at_term = cause in ("maturity", "expiry")
                 exits.append((policy.name, cause, None if at_term else date, count, count * claim))
     funds["Own"].ledger["transfer to shareholders"] = 50_000.0

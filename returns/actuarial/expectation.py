@@ -233,26 +233,15 @@ class _Piece:
         held = [_Payments(opening_value, self.policy.duration), *self._premiums_less_costs, self._annuity_outgo]
         return sum(self._accumulated(each) - each.amount for each in held)
 
-    @cached_property
-    def _earliness(self) -> Amounts:
-        """The c for which f + c f (1 - f) of the deaths fall in the first part f of the piece.
+    def _stopped_by_death(self, payments: _Payments, earliness: Amounts) -> Amounts:
+        """The part that falls after a death, on average, with interest to the piece's end.
 
-        Each life's deaths are taken to be evenly spread, so the first of two tends to be early.
+        Of the deaths in the piece, f + earliness x f (1 - f) fall in its first part f.
         """
-        if self.policy.lives is not Lives.JOINT:
-            return 0.0
-        qx, qy = (
-            chance_of_death(life(self.policy), self.basis.mortality, self.until) for life in (_first_life, _second_life)
-        )
-        either = qx + qy - qx * qy
-        return qx * qy / np.where(either > 0, either, 1.0)
-
-    def _stopped_by_death(self, payments: _Payments) -> Amounts:
-        """The part that falls after a death, on average, with interest to the piece's end."""
         accumulated, years = self._with_interest(payments), np.where(self.years > 0, self.years, 1.0)
         part = (accumulated.date - self.policy.duration) / years
         mean_square = part**2 + accumulated.variance / years**2
-        return accumulated.amount * (part + self._earliness * (part - mean_square))
+        return np.asarray(accumulated.amount * (part + earliness * (part - mean_square)))
 
     @cached_property
     def _claim(self) -> Amounts:
@@ -271,14 +260,13 @@ class _Piece:
         cost = benefit * self._cost_of_benefit + basis.expenses.claim_per_policy * self._prices(paid)
         return self._accumulated(_Payments(cost, paid))
 
-    @cached_property
-    def _annuity_after_death(self) -> Amounts:
+    def _annuity_after_death(self, earliness: Amounts) -> Amounts:
         """The cost of the guaranteed payments still to come or, once there are none, the saving within the piece."""
         policy, closing, basis = self.policy, self.closing, self.basis
         if policy.type is not PolicyType.ANNUITY:
             return 0.0
         guaranteed = policy.duration < policy.guarantee
-        saving = self._stopped_by_death(self._annuity_outgo)
+        saving = self._stopped_by_death(self._annuity_outgo, earliness)
         if not np.any(guaranteed):
             return saving
         certain = Status(basis.mortality, (Part(1.0, ()),), self.until)
@@ -292,27 +280,35 @@ class _Piece:
         )
         return np.where(guaranteed, to_come * self._cost_of_benefit, saving)
 
+    def _cost_of_death(self, earliness: Amounts = 0.0) -> Amounts:
+        premiums_lost = sum(self._stopped_by_death(each, earliness) for each in self._premiums_less_costs)
+        return self._claim + self._annuity_after_death(earliness) + premiums_lost
+
     @property
     def death_strain(self) -> Amounts:
-        """The chance of each death, times what it would cost less the value that is held without it."""
+        """The chance of each death, times what it would cost less the value that is held without it.
+
+        Each life's deaths are evenly spread, so the first of two tends to be early and the second late.
+        """
         policy, mortality = self.policy, self.basis.mortality
-        premiums_lost = sum(self._stopped_by_death(each) for each in self._premiums_less_costs)
-        on_death = self._claim + self._annuity_after_death + premiums_lost
-        if policy.lives is not Lives.LAST_SURVIVOR:
-            return chance_of_death(policy, mortality, self.until) * (on_death - self.closing_value)
+        if policy.lives is Lives.SINGLE:
+            return chance_of_death(policy, mortality, self.until) * (self._cost_of_death() - self.closing_value)
         qx = chance_of_death(_first_life(policy), mortality, self.until)
         qy = chance_of_death(_second_life(policy), mortality, self.until)
+        if policy.lives is Lives.JOINT:
+            either = qx + qy - qx * qy
+            return either * (self._cost_of_death(qx * qy / np.where(either > 0, either, 1.0)) - self.closing_value)
         first_alone = self._value(_first_life(self.closing))
         second_alone = self._value(_second_life(self.closing))
         if np.any(policy.reversion < 1):
             # The part that does not revert ends at the first life's death, but the survivor costs as much to pay.
             costs = self._prices(self.until) * self._expenses_per_policy(_second_life(self.closing))
-            ending = on_death + np.where(policy.reversion > 0, costs, 0.0)
+            ending = self._cost_of_death() + np.where(policy.reversion > 0, costs, 0.0)
             second_alone = policy.reversion * second_alone + (1 - policy.reversion) * ending
         return (
             qy * (1 - qx) * (first_alone - self.closing_value)
             + qx * (1 - qy) * (second_alone - self.closing_value)
-            + qx * qy * (on_death - self.closing_value)
+            + qx * qy * (self._cost_of_death(-policy.reversion) - self.closing_value)
         )
 
 

@@ -38,7 +38,8 @@ def successors(rolled: RollForward) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]") -> pd.DataFrame:
     """The closing policy, with the terms that it should have kept from the one that it follows."""
     first_death = was["ended"] == Cause.DEATH
-    age_now = found["entry_age"] + found["duration"] - (was["duration"] + was["year"] - was["until"])
+    duration = was["duration"] + was["year"] - was["until"]
+    age_now = found["entry_age"] + found["duration"] - duration
 
     def unlike(life: str) -> Floats:
         days = (found["birth_date"] - was[f"{life}birth_date"]).dt.days.abs()
@@ -55,6 +56,8 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
     same_age = restarted & ((age_now - expected["entry_age"]).abs() <= 1)
     expected["entry_age"] = expected["entry_age"].mask(same_age, found["entry_age"])
     expected["start_date"] = was["start_date"].mask(restarted, found["start_date"])
+    expected["duration"] = duration.mask(restarted, found["duration"])
+    expected["entry_year"] = was["entry_year"].mask(restarted, found["entry_year"])
     expected["term"] = was["term"].where(first_death & ~restarted, found["term"])
     expected["premium"] = was["premium"].where(first_death & (found["premium"] > 0), 0.0)
     expected["escalation"], expected["reinsured"] = was["escalation"], was["reinsured"]
@@ -62,7 +65,7 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
     # The whole annuity may go on being paid until its guarantee ends.
     in_full = (was["duration"] < was["guarantee"]) & (found["sum_assured"] >= was["sum_assured"] - 1)
     share = was["reversion"].where(second & ~in_full, 1.0)
-    anniversaries = np.floor((was["duration"] + was["year"] - was["until"]).round(11)) - np.floor(was["duration"])
+    anniversaries = np.floor(duration.round(11)) - np.floor(was["duration"])
     rise = ((1 + was["escalation"]) ** anniversaries).where(was["type"] == PolicyType.ANNUITY, 1.0)
     return expected.assign(sum_assured=was["sum_assured"] * rise * share, bonus=was["bonus"] * share)
 
