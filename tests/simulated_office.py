@@ -311,7 +311,9 @@ def assumption_sheets(assumed, curve, prices):
         "renewal_per_policy": assumed.running_cost * prices,
     }
     basis = {"interest": f"{VALUATION_RATE:.0%}", "mortality": "AM92"}
-    with_costs = basis | costs | {"method": "gross premium", "renewal_per_policy": 70 * prices, "unit_growth": "3%"}
+    with_costs = basis | costs | {"method": "gross premium", "renewal_per_policy": 70 * prices}
+    # Projected non-unit reserves follow the units at the valuation's growth, so no other would be exact.
+    with_costs["unit_growth"] = experience["unit_growth"]
     return {
         "experience": pd.DataFrame(
             [
