@@ -212,7 +212,8 @@ class Timeline:
         alive = np.sum(
             [part.weight * steps.survivorship(ones, p) for part, p in zip(parts, joint, strict=True)], axis=0
         )
-        return share(alive[:, 1:], alive[:, :-1])
+        # As for one life, nothing is left to die after the end.
+        return np.where(self.duration < self.end, share(alive[:, 1:], alive[:, :-1]), 1.0)
 
     def _survival(self, life: Life, mortality: Mortality) -> Floats:
         lives = rated_lives(mortality, np.ravel(life.entry_age) * 1.0, np.ravel(life.female), np.ravel(life.entry_year))
