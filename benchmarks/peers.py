@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 from portfolio import enlarged_office
 
-from returns.loaders.office import Purpose, load_office
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Purpose, load_office
+from returns.loaders.sheets.reader import Reader
 from returns.projection import runner
 
 Answer = TypeVar("Answer")

@@ -17,8 +17,8 @@ import pandas as pd
 from returns import currency
 from returns.checks import Check
 from returns.errors import InputError
-from returns.loaders.books import Source
-from returns.loaders.reader import Reader, ReadOptions
+from returns.loaders.files.books import Source
+from returns.loaders.sheets.reader import Reader, ReadOptions
 from returns.reports.report import Report
 from returns.reports.run_folder import FORMATS, chosen_formats, read_run, write_run
 from returns.workers import cluster
@@ -146,7 +146,7 @@ def value(
 ) -> Result:
     """Each policy's value, from an office or a bare list: tables `policies` and `classes`."""
     from returns.jobs.value import value_report
-    from returns.loaders.office import Overrides
+    from returns.loaders.office.load import Overrides
 
     overrides = Overrides(interest, mortality, date)
     return _run_on(policies, reading, lambda reader: value_report(reader, overrides), out, formats, scheduler, listing)
@@ -166,7 +166,7 @@ def project(
 ) -> Result:
     """Tables `cash_flows`, `present_values` and `policies`; `profit_tests` of new business; `steps` of one policy."""
     from returns.jobs.project import project_report
-    from returns.loaders.office import Overrides
+    from returns.loaders.office.load import Overrides
 
     return _run_on(
         office,
@@ -213,7 +213,7 @@ def estate(
 ) -> Result:
     """The Estate: tables `position`, `subsidy`, `model_office` and `solvency`, among others."""
     from returns.jobs.estate import estate_report
-    from returns.loaders.estate import EstateOptions
+    from returns.loaders.estate.load import EstateOptions
 
     plans = EstateOptions(growth, model_points, scenarios, seed, scenario_file)
     return _run_on(office, reading, lambda reader: estate_report(reader, plans), out, formats, scheduler, listing)
@@ -247,7 +247,7 @@ def explain(run: Folder, cell: str | None = None, *, policy: str | None = None) 
 def diff(before: Folder, after: Folder) -> pd.DataFrame:
     """What changed between two saved runs: `kind`, `where`, `what`, `before`, `after` and `change`."""
     from returns.jobs.diff import compare_runs
-    from returns.loaders.office import OFFICE_SHEETS
+    from returns.loaders.office.load import OFFICE_SHEETS
 
     return compare_runs(read_run(Path(before)), read_run(Path(after)), OFFICE_SHEETS)
 
@@ -266,7 +266,7 @@ def revalue(
 ) -> Result:
     """An office's value from its published returns: tables `rollforward`, `totals`, `workings` and `back_tests`."""
     from returns.jobs.revalue import revaluation_report
-    from returns.loaders.published_bases import BasisOptions
+    from returns.loaders.published.bases import BasisOptions
 
     basis = BasisOptions(interest, mortality, expenses, bonus_rate)
     return _run_on(published, reading, lambda reader: revaluation_report(reader, basis), out, formats)
@@ -297,7 +297,7 @@ def check(
 ) -> pd.DataFrame:
     """Every problem in the input, one a row: `severity` (error or warning), `file`, `sheet`, `cell`, `message`."""
     from returns.jobs.check import findings
-    from returns.loaders.office import Overrides
+    from returns.loaders.office.load import Overrides
 
     return findings(source, Overrides(interest, mortality, date), ReadOptions(**reading))
 

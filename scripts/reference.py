@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from returns.jobs.starters import STARTERS
-from returns.loaders.columns import Column, Sheet
+from returns.loaders.sheets.columns import Column, Sheet
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 _INTRODUCTION = """# Sheet reference

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sample_policies import BONUS_RATE, UNIT_PRICES, YEAR, in_force, unit_price
 
-from returns.statutory.assets import stock_price
+from returns.actuarial.assets import stock_price
 
 WITH_PROFITS, NON_PROFIT, SHAREHOLDERS = "With-profits fund", "Non-profit fund", "Shareholders"
 TERMINAL_BONUS = 0.22

@@ -29,7 +29,7 @@ from sample_policies import (
 )
 
 import returns
-from returns.loaders.office import OFFICE_SHEETS
+from returns.loaders.office.load import OFFICE_SHEETS
 from returns.loaders.starters import Filled, write_workbook
 
 SEED = 1870

@@ -8,7 +8,7 @@ import pandas as pd
 from returns.actuarial.life_functions import pure_endowment
 from returns.actuarial.policy_values import equivalence_premium
 from returns.actuarial.status import Life, single_life
-from returns.loaders import catalogue
+from returns.loaders.mortality import catalogue
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import AdjustedTable, Mortality
 from returns.model.policy import Policy

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from returns.loaders import catalogue
+from returns.loaders.mortality import catalogue
 from returns.model.vocabulary import Floats
 
 FOR_LIFE = 200

@@ -6,8 +6,8 @@ import pandas as pd
 from helpers import sheet, shipped
 
 from returns.estate.model_office import ModelOffice
-from returns.loaders.estate import EstateOptions, load_investigation
-from returns.loaders.reader import Reader
+from returns.loaders.estate.load import EstateOptions, load_investigation
+from returns.loaders.sheets.reader import Reader
 
 _SHIPPED = shipped("bunch-office")
 ALL_CASH = "kind,yield,income_tax,new_money\ncash,16%,25%,100%"

@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 
 import returns
 from returns.cli.commands import app
-from returns.loaders import catalogue
-from returns.loaders.mortality import MortalityTables
-from returns.loaders.reader import Reader
+from returns.loaders.mortality import catalogue
+from returns.loaders.mortality.tables import MortalityTables
+from returns.loaders.sheets.reader import Reader
 from returns.model.mortality import Mortality
 from returns.model.vocabulary import FractionalAges
 from returns.resources import INPUTS

@@ -13,9 +13,9 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import returns
-from returns.loaders.rules import rules_on
+from returns.actuarial.assets import redemption_yield
+from returns.loaders.office.rules import rules_on
 from returns.reports.formulas import FormulaError, parse
-from returns.statutory.assets import redemption_yield
 
 THREE_POLICIES = {
     "office": sheet("setting,value\nname,Three\nvaluation_date,2025-12-31"),

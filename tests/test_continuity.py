@@ -6,8 +6,8 @@ from helpers import problems, sheet
 from pytest import approx
 
 import returns
-from returns.loaders.office import Purpose, load_office
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Purpose, load_office
+from returns.loaders.sheets.reader import Reader
 from returns.statutory.annual_return import AnnualReturn
 
 TERMS = {

@@ -14,7 +14,7 @@ import xlwt
 from helpers import problems, run, shipped, write_workbook
 
 import returns
-from returns.loaders import limits
+from returns.loaders.files import limits
 from returns.reports import run_folder
 from returns.resources import INPUTS
 

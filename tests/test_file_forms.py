@@ -16,11 +16,11 @@ from helpers import by_hand, problems, sheet, shipped, write_folder, write_workb
 from pytest import approx
 
 import returns
-from returns.loaders.experience import EXPERIENCE
-from returns.loaders.policy_sheet import POLICIES
-from returns.loaders.reader import Reader
-from returns.loaders.rules import RULES
-from returns.loaders.scales import SCALES, Scales
+from returns.loaders.office.experience import EXPERIENCE
+from returns.loaders.office.policy_sheet import POLICIES
+from returns.loaders.office.rules import RULES
+from returns.loaders.office.scales import SCALES, Scales
+from returns.loaders.sheets.reader import Reader
 
 FLAGS = {"interest": "4%", "mortality": "AM92", "date": "2025-12-31"}
 HEADER = ["policy_id", "type", "sum_assured", "bonus", "premium", "term", "birth_date", "start_date", "reinsured"]

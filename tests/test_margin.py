@@ -6,8 +6,8 @@ from pytest import approx
 
 import returns
 from returns.estate.bonus_reserve import LINES, ProfitTest
-from returns.loaders.office import Purpose, load_office
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Purpose, load_office
+from returns.loaders.sheets.reader import Reader
 from returns.profit.positions import Outlook
 from returns.projection.runner import expected, project
 from returns.statutory.projected_margin import group_ratios

@@ -11,8 +11,8 @@ from pytest import approx
 
 import returns
 from returns.jobs.bases_statement import bases_blocks
-from returns.loaders.mortality import MortalityTables
-from returns.loaders.reader import Reader
+from returns.loaders.mortality.tables import MortalityTables
+from returns.loaders.sheets.reader import Reader
 from returns.model.basis import Basis
 from returns.model.mortality import Mortality
 from returns.model.vocabulary import Method

@@ -5,8 +5,8 @@ from helpers import by_hand, mortality, problems, published_rates, sheet, write_
 from pytest import approx
 
 import returns
-from returns.loaders.mortality import MortalityTables
-from returns.loaders.reader import Reader
+from returns.loaders.mortality.tables import MortalityTables
+from returns.loaders.sheets.reader import Reader
 
 ULTIMATE = [0.1, 0.2, 0.25, 0.5, 1]
 FEMALE = [0.05, 0.1, 0.2, 0.4, 1]

@@ -9,9 +9,9 @@ from pytest import approx
 import returns
 from returns.actuarial.life_functions import assurance
 from returns.actuarial.status import Life, single_life
-from returns.loaders import catalogue
+from returns.loaders.mortality import catalogue
+from returns.loaders.mortality.xtbml import TableRefused
 from returns.loaders.parsing import CellError
-from returns.loaders.xtbml import TableRefused
 from returns.model.mortality import AdjustedTable, Mortality
 
 SHARES = 4

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from returns.loaders import parsing
-from returns.loaders.bands import Years
-from returns.loaders.columns import Date, Money, Number, Rate
-from returns.loaders.grid import tidy
+from returns.loaders.files.grid import tidy
 from returns.loaders.parsing import CellError, Convention
+from returns.loaders.published.bands import Years
+from returns.loaders.sheets.columns import Date, Money, Number, Rate
 
 PIECES = [
     *"0123456789.,-+/:() %£eET'<>\u2013\u2212\xa0\n²٣", "00", "12", "31", "1999", "2025", "e308", "9" * 400, "9" * 5000,

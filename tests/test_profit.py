@@ -11,7 +11,7 @@ from pytest import approx
 from strategies import TYPES, bases, mortalities, policies, rates
 
 import returns
-from returns.loaders.rules import rules_on
+from returns.loaders.office.rules import rules_on
 from returns.model.basis import Expenses
 from returns.model.experience import Experience
 from returns.model.product import LinkedTerms, Product

@@ -4,8 +4,8 @@ import pytest
 from helpers import problems, run, sheet, write_folder, write_workbook
 
 import returns
-from returns.loaders.bands import Years
 from returns.loaders.parsing import CellError, Convention
+from returns.loaders.published.bands import Years
 
 OWN = {"interest": "4%", "mortality": "AM92"}
 SCHEDULE4 = """

@@ -11,7 +11,7 @@ from helpers import by_hand, published_rates, sheet, shipped
 from pytest import approx
 
 import returns
-from returns.loaders.published_sheets import INDEPENDENT_BASIS
+from returns.loaders.published.sheets import INDEPENDENT_BASIS
 from returns.resources import INPUTS
 
 TABLES = {"A49/52": 257, "A67/70": 258, "AM92": 2360}

@@ -15,7 +15,7 @@ from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.contract import contract
 from returns.actuarial.policy_values import policy_value
 from returns.actuarial.recursion import recursive_values
-from returns.loaders.ages import years_between
+from returns.loaders.office.ages import years_between
 from returns.model.office import Portfolio, YearEnd
 from returns.statutory import valuation
 

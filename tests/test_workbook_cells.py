@@ -20,9 +20,9 @@ from helpers import problems
 from lxml import etree
 
 import returns
-from returns.loaders.grid import UNCALCULATED, BadCell, Cells, frame_grid
-from returns.loaders.number_formats import excel_format
-from returns.loaders.workbooks import Workbook
+from returns.loaders.files.grid import UNCALCULATED, BadCell, Cells, frame_grid
+from returns.loaders.files.number_formats import excel_format
+from returns.loaders.files.workbooks import Workbook
 
 FLAGS = {"interest": "4%", "mortality": "AM92"}
 KINDS = ["xlsx", "ods", "xls"]

@@ -77,8 +77,8 @@ def command_with_policy_options(app: typer.Typer) -> Callable[[Command], Command
 
 
 def _policy_options() -> dict[str, object]:
-    from returns.loaders.columns import Choice, Column
-    from returns.loaders.single_policy import BASIS, CONTRACT, SHOWN
+    from returns.loaders.office.single_policy import BASIS, CONTRACT, SHOWN
+    from returns.loaders.sheets.columns import Choice, Column
 
     def option(column: Column, panel: str) -> object:
         choices = f" One of: {column.kind.describe()}." if isinstance(column.kind, Choice) else ""

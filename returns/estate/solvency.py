@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from returns import workers
+from returns.actuarial.assets import stock_price
 from returns.estate.assets import Fund, Valuations
 from returns.estate.bonus_series import NUDGE, BonusSeries, bonus_series
 from returns.estate.model_office import ModelOffice
@@ -20,7 +21,6 @@ from returns.estate.scenarios import central_path, generate, monthly_index
 from returns.model.estate import BonusRule, Generator, Holding, Investments, Paths
 from returns.model.vocabulary import Floats
 from returns.projection.timeline import MONTHLY
-from returns.statutory.assets import stock_price
 
 RESERVES = ("bonus_reserve", "statutory_reserve")
 _LINES = ("income_at_start", "outgo_at_end", *RESERVES)

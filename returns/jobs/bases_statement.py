@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
-from returns.loaders.bases import BASES, CLAIM_TIMES, UNUSED_BY
-from returns.loaders.columns import Money, Rate
+from returns.loaders.office.bases import BASES, CLAIM_TIMES, UNUSED_BY
+from returns.loaders.sheets.columns import Money, Rate
 from returns.model.basis import Basis
 from returns.model.mortality import AdjustedTable, Mortality, MortalityTable
 from returns.model.vocabulary import Method

@@ -5,14 +5,14 @@ from dataclasses import asdict
 import pandas as pd
 
 from returns.errors import InputError, Problem
-from returns.loaders.books import Source
-from returns.loaders.estate import EstateOptions, load_investigation, plans_an_estate
-from returns.loaders.experience import EXPERIENCE
+from returns.loaders.estate.load import EstateOptions, load_investigation, plans_an_estate
+from returns.loaders.files.books import Source
 from returns.loaders.mutual import MUTUAL, TRANCHES, load_mutual
-from returns.loaders.office import OFFICE, OfficeLoader, Overrides, Purpose, load_office
-from returns.loaders.published import is_published, load_published
-from returns.loaders.published_bases import BasisOptions
-from returns.loaders.reader import Reader, ReadOptions
+from returns.loaders.office.experience import EXPERIENCE
+from returns.loaders.office.load import OFFICE, OfficeLoader, Overrides, Purpose, load_office
+from returns.loaders.published.bases import BasisOptions
+from returns.loaders.published.load import is_published, load_published
+from returns.loaders.sheets.reader import Reader, ReadOptions
 
 
 def _purpose(reader: Reader) -> Purpose:

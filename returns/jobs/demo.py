@@ -13,10 +13,10 @@ from returns.jobs.project import project_report
 from returns.jobs.revalue import revaluation_report
 from returns.jobs.value import value_report
 from returns.jobs.verify import verify_report
-from returns.loaders.estate import EstateOptions
-from returns.loaders.office import Overrides
-from returns.loaders.published_bases import BasisOptions
-from returns.loaders.reader import Reader
+from returns.loaders.estate.load import EstateOptions
+from returns.loaders.office.load import Overrides
+from returns.loaders.published.bases import BasisOptions
+from returns.loaders.sheets.reader import Reader
 from returns.reports.html import templates
 from returns.reports.report import Report
 from returns.resources import INPUTS

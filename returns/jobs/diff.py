@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from returns.jobs.saved_input import reader_of
-from returns.loaders.columns import Sheet
 from returns.loaders.comparison import differences
+from returns.loaders.sheets.columns import Sheet
 from returns.reports.run_folder import SavedRun
 
 Change = tuple[str, str, str, object, object]

@@ -15,7 +15,7 @@ from returns.actuarial.recursion import recursive_values
 from returns.errors import InputError, Problem, suggestion
 from returns.jobs.bases_statement import basis_settings
 from returns.jobs.saved_input import reader_of
-from returns.loaders.office import Purpose, load_office
+from returns.loaders.office.load import Purpose, load_office
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy

@@ -12,7 +12,7 @@ from returns.estate.margins import Margins
 from returns.estate.mix import Mix, is_efficient, offset, response
 from returns.jobs.valuation_parts import described
 from returns.loaders.mutual import TRANCHES, load_mutual
-from returns.loaders.reader import Reader
+from returns.loaders.sheets.reader import Reader
 from returns.model.mutual import Lever, Mutual
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Paragraph, Report, Section
 from returns.reports.styles import Style, with_unit

@@ -16,8 +16,8 @@ from returns.actuarial.thiele import thiele_value
 from returns.checks import Check, CheckKind
 from returns.errors import InputError
 from returns.jobs.bases_statement import bases_blocks, basis_settings
-from returns.loaders.reader import Reader
-from returns.loaders.single_policy import Alteration, PolicyQuestion, load_policy
+from returns.loaders.office.single_policy import Alteration, PolicyQuestion, load_policy
+from returns.loaders.sheets.reader import Reader
 from returns.model.vocabulary import CONTINUOUS, Method, PolicyType
 from returns.reports.report import Chart, ChartKind, Column, Headline, Report, Section
 from returns.reports.styles import Style

@@ -10,8 +10,8 @@ from returns.jobs.actuarys_report import actuarys_report, certificates
 from returns.jobs.bases_statement import basis_settings
 from returns.jobs.business_profile import liability_by_class, profile_charts
 from returns.jobs.surplus_report import SurplusReport
-from returns.loaders.office import Purpose, load_office
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Purpose, load_office
+from returns.loaders.sheets.reader import Reader
 from returns.model.office import YearEnd
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms

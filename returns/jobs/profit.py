@@ -11,10 +11,10 @@ from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
 from returns.jobs.profit_checks import checks_of_the_return, year_checks
 from returns.jobs.profit_profile import calls_on_the_fund, with_profile
-from returns.loaders.columns import Sheet
-from returns.loaders.office import Purpose, load_office
-from returns.loaders.profit_basis import PROFIT
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Purpose, load_office
+from returns.loaders.office.profit_basis import PROFIT
+from returns.loaders.sheets.columns import Sheet
+from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office
 from returns.model.profit import Approach, ProfitMethod
 from returns.profit.earned import approach_for

@@ -10,8 +10,8 @@ from returns import currency, progress
 from returns.checks import Check, CheckKind
 from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
-from returns.loaders.office import Overrides, Purpose, load_office
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Overrides, Purpose, load_office
+from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office, YearEnd
 from returns.model.profit import ProfitBasis
 from returns.model.vocabulary import Amounts

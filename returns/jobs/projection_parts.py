@@ -8,8 +8,8 @@ import pandas as pd
 from returns import currency
 from returns.errors import InputError, suggestion
 from returns.jobs.valuation_parts import described
-from returns.loaders.columns import Money, Rate
-from returns.loaders.experience import EXPERIENCE
+from returns.loaders.office.experience import EXPERIENCE
+from returns.loaders.sheets.columns import Money, Rate
 from returns.model.experience import Experience
 from returns.model.office import Office, Portfolio, YearEnd
 from returns.model.scale import Scale

@@ -1,7 +1,7 @@
 """A run's own copy of its input, read as the run read it."""
 
-from returns.loaders.books import KEPT_MAPPING
-from returns.loaders.reader import Reader, ReadOptions
+from returns.loaders.files.books import KEPT_MAPPING
+from returns.loaders.sheets.reader import Reader, ReadOptions
 from returns.reports.run_folder import SavedRun
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from returns.errors import InputError, Problem, suggestion
-from returns.loaders.books import open_book
-from returns.loaders.columns import Sheet
+from returns.loaders.files.books import open_book
 from returns.loaders.mutual import MUTUAL_SHEETS
-from returns.loaders.office import OFFICE_SHEETS
-from returns.loaders.published_sheets import PUBLISHED_SHEETS
+from returns.loaders.office.load import OFFICE_SHEETS
+from returns.loaders.published.sheets import PUBLISHED_SHEETS
+from returns.loaders.sheets.columns import Sheet
 from returns.loaders.starters import Filled, filled_sheets, write_folder, write_sheet_file, write_workbook
 from returns.reports.staging import made_for_now
 from returns.resources import INPUTS

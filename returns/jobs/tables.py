@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from returns.loaders import catalogue
-from returns.loaders.xtbml import TableRefused, improvement_scale
+from returns.loaders.mortality import catalogue
+from returns.loaders.mortality.xtbml import TableRefused, improvement_scale
 
 _MOST_OPENED = 60
 """Opening a table takes a moment, so a longer list gives titles alone."""

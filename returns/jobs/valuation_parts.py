@@ -8,9 +8,9 @@ import pandas as pd
 
 from returns.checks import Check
 from returns.jobs.bases_statement import bases_blocks, basis_settings
-from returns.loaders.bases import BASES
-from returns.loaders.columns import Rate
-from returns.loaders.reader import Reader
+from returns.loaders.office.bases import BASES
+from returns.loaders.sheets.columns import Rate
+from returns.loaders.sheets.reader import Reader
 from returns.model.basis import Basis
 from returns.model.mortality import Mortality
 from returns.model.office import Office, YearEnd

@@ -2,8 +2,8 @@
 
 from returns import currency, progress
 from returns.jobs import valuation_parts as parts
-from returns.loaders.office import Overrides, Purpose, load_office
-from returns.loaders.reader import Reader
+from returns.loaders.office.load import Overrides, Purpose, load_office
+from returns.loaders.sheets.reader import Reader
 from returns.reports.report import Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table

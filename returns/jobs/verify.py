@@ -15,10 +15,10 @@ from returns.jobs.mix import mix_report
 from returns.jobs.profit import profit_report
 from returns.jobs.revalue import revaluation_report
 from returns.jobs.value import value_report
-from returns.loaders.estate import EstateOptions
-from returns.loaders.office import Overrides
-from returns.loaders.published_bases import BasisOptions
-from returns.loaders.reader import Reader
+from returns.loaders.estate.load import EstateOptions
+from returns.loaders.office.load import Overrides
+from returns.loaders.published.bases import BasisOptions
+from returns.loaders.sheets.reader import Reader
 from returns.reports.report import Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from returns.loaders.columns import Sheet
-from returns.loaders.reader import Reader
+from returns.loaders.sheets.columns import Sheet
+from returns.loaders.sheets.reader import Reader
 
 _KEYS = (
     "policy_id",

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from returns.loaders.bases import INTEREST
-from returns.loaders.columns import Choice, Column, Money, Number, Rate, Sheet, Span, Text, Yearly
-from returns.loaders.currencies import CURRENCY_SETTING
-from returns.loaders.mapping import MAPPING
-from returns.loaders.mortality import MORTALITY, AlreadyReported, MortalityTables
+from returns.loaders.mortality.tables import MORTALITY, AlreadyReported, MortalityTables
+from returns.loaders.office.bases import INTEREST
 from returns.loaders.parsing import CellError
-from returns.loaders.reader import Reader
-from returns.loaders.rows import Rows
+from returns.loaders.sheets.columns import Choice, Column, Money, Number, Rate, Sheet, Span, Text, Yearly
+from returns.loaders.sheets.currencies import CURRENCY_SETTING
+from returns.loaders.sheets.mapping import MAPPING
+from returns.loaders.sheets.reader import Reader
+from returns.loaders.sheets.rows import Rows
 from returns.model.mortality import Mortality
 from returns.model.mutual import Lever, Mutual, Tranche
 

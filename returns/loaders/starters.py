@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from returns.loaders.books import Book
-from returns.loaders.columns import Choice, Column, Date, Money, Number, Payment, Rate, Sheet, Span, Text, Yearly
-from returns.loaders.layout import settings_rows, table_rows
+from returns.loaders.files.books import Book
+from returns.loaders.office.scales import RateOrScale
 from returns.loaders.parsing import Convention
-from returns.loaders.rows import Findings
-from returns.loaders.scales import RateOrScale
+from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Payment, Rate, Sheet, Span, Text, Yearly
+from returns.loaders.sheets.layout import settings_rows, table_rows
+from returns.loaders.sheets.rows import Findings
 
 Filled = Sequence[tuple[Sheet, pd.DataFrame]]
 """Sheets with their values as a user would type them. A column that a frame lacks is left blank."""

@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from returns.actuarial.assets import stock_price
 from returns.actuarial.policy_values import guaranteed_benefit_value, premium_annuity
 from returns.actuarial.rates import Rate
 from returns.model.accounts import AssetKind
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.vocabulary import Floats
-from returns.statutory.assets import stock_price
 from returns.statutory.valuation import Figures, by_policy
 
 FREE_YEARS = 3

@@ -11,6 +11,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from returns.actuarial.assets import stock_price
 from returns.actuarial.floors import net_reserve
 from returns.actuarial.policy_values import policy_value
 from returns.model.accounts import AssetKind, Fund
@@ -18,7 +19,6 @@ from returns.model.basis import Basis
 from returns.model.office import Block, Books, YearEnd
 from returns.model.product import Product, class_basis
 from returns.model.vocabulary import Category, Floats
-from returns.statutory.assets import stock_price
 from returns.statutory.linked import retained_non_unit_reserve
 from returns.statutory.reinvestment import LEAST_UNDATED_YIELD, VARIABLE_YIELD, Outlook, asset_term, limited_rate
 from returns.statutory.valuation import Figures, by_policy

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from returns.actuarial.assets import asset_figures
 from returns.model.accounts import BONUS_PAID, SHAREHOLDERS, Account, Fund
 from returns.model.office import Books, YearEnd
 from returns.statutory import schedules
-from returns.statutory.assets import asset_figures
 from returns.statutory.bonus import bonus_costs, new_bonuses
 from returns.statutory.margin import margin_figures
 from returns.statutory.origins import group_rows

@@ -14,9 +14,9 @@ from returns.jobs.profit import profit_report
 from returns.jobs.project import _summary
 from returns.jobs.revalue import revaluation_report
 from returns.jobs.value import value_report
-from returns.loaders.estate import EstateOptions, load_investigation
-from returns.loaders.office import Overrides, Purpose, load_office
-from returns.loaders.published_bases import BasisOptions
+from returns.loaders.estate.load import EstateOptions, load_investigation
+from returns.loaders.office.load import Overrides, Purpose, load_office
+from returns.loaders.published.bases import BasisOptions
 from returns.model.estate import BonusRule
 from returns.projection.runner import expected, gather
 from returns.statutory.annual_return import AnnualReturn

@@ -3,7 +3,7 @@
 from copy import deepcopy
 from dataclasses import replace
 
-from returns.loaders.reader import Reader
+from returns.loaders.sheets.reader import Reader
 
 _PARSED = {}
 

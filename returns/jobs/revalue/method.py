@@ -10,7 +10,7 @@ from returns.independent.factors import Contract
 from returns.independent.revaluation import RevaluedClass
 from returns.independent.updater import Estimate
 from returns.jobs.revalue.wording import year_name
-from returns.loaders.reader import Reader
+from returns.loaders.sheets.reader import Reader
 from returns.model.published import basis_name
 from returns.model.vocabulary import CONTINUOUS, Lives
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, RowKind, Section, Table

@@ -9,7 +9,7 @@ from returns.independent import opinion
 from returns.independent.figures import OFFICE_FIGURE
 from returns.independent.revaluation import RevaluedClass
 from returns.jobs.revalue.wording import Tables, columns, money_style, pounds, year_name
-from returns.loaders.bands import band_text
+from returns.loaders.published.bands import band_text
 from returns.model.published import AssetKind, Band, Published
 from returns.reports.report import Block, Chart, ChartKind, Column, Paragraph, Section, Table
 from returns.reports.styles import Style, millions

@@ -15,9 +15,9 @@ from returns.independent.schedule5 import AMOUNT_COLUMNS
 from returns.jobs.bases_statement import basis_settings
 from returns.jobs.revalue import conclusion, method, opinion, term_assurance, valuation
 from returns.jobs.revalue.wording import year_name
-from returns.loaders.published import load_published
-from returns.loaders.published_bases import BasisOptions
-from returns.loaders.reader import Reader
+from returns.loaders.published.bases import BasisOptions
+from returns.loaders.published.load import load_published
+from returns.loaders.sheets.reader import Reader
 from returns.model.published import Published
 from returns.reports.report import Report
 

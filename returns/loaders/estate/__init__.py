@@ -1,0 +1,1 @@
+"""The Estate's plans and investments, on top of an office."""

@@ -1,0 +1,333 @@
+"""An office's workbook, or a bare list of policies with a basis from the options."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Any
+
+import pandas as pd
+
+from returns.errors import Problem
+from returns.loaders.mortality.tables import MORTALITY, MortalityTables
+from returns.loaders.office import accounts
+from returns.loaders.office.accounts import ANALYSIS, EXITS, FUNDS, LAST_RETURN, LEDGER
+from returns.loaders.office.alterations import ALTERATIONS, load_alterations
+from returns.loaders.office.assets import ASSETS, OPENING_ASSETS, load_assets
+from returns.loaders.office.bases import BASES, INTEREST, OPENING_BASES, load_bases, override_bases
+from returns.loaders.office.estate_sheets import ESTATE_SHEETS
+from returns.loaders.office.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience
+from returns.loaders.office.idle_settings import warn_of_history
+from returns.loaders.office.plausibility import warn_of_implausible
+from returns.loaders.office.policies import classify, load_portfolio
+from returns.loaders.office.policy_sheet import NEW_BUSINESS, OPENING_POLICIES, POLICIES
+from returns.loaders.office.products import LINKED_TERMS, PRODUCTS, add_linked_terms, load_products
+from returns.loaders.office.profit_basis import PROFIT, PROFIT_TERMS, load_profit_basis
+from returns.loaders.office.rules import RULES, rules_on
+from returns.loaders.office.scales import SCALES, Scales
+from returns.loaders.office.status import Leavers, exits_of, part_by_status
+from returns.loaders.office.units import UNITS, load_units, set_unit_values
+from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
+from returns.loaders.sheets.currencies import CURRENCY_SETTING
+from returns.loaders.sheets.mapping import MAPPING
+from returns.loaders.sheets.reader import Reader
+from returns.loaders.sheets.rows import Rows
+from returns.model.accounts import Fund, Tolerances
+from returns.model.basis import Basis
+from returns.model.office import Books, Office, YearEnd
+from returns.model.product import ONLY_FUND, Product
+from returns.model.vocabulary import AgeDefinition, Method, Status
+
+OFFICE = Sheet(
+    "office",
+    "The office and its dates: each setting's name in one column, and its value in the next.",
+    (
+        Column("name", Text(), "The office's name, for the cover.", True, synonyms=("office name", "company")),
+        Column("valuation_date", Date(), "The date of the valuation.", True, synonyms=("date", "year end")),
+        Column("opening_date", Date(), "The date of the opening policies. If blank, a year earlier.",
+               synonyms=("previous valuation date",)),
+        Column("age_definition", Choice.of(AgeDefinition, {"nearest": "nearest birthday", "last": "last birthday",
+                                                           "next": "next birthday"}),
+               "How the age at entry follows from the dates of birth and entry.", default="exact"),
+        Column("gilt_yield", INTEREST, "The yield on 15-year gilts, for the reinvestment limit."),
+        Column("opening_gilt_yield", INTEREST, "The same at the opening date."),
+        Column("consols_yield", INTEREST, "The yield on Consols, where the rules limit equity yields to it."),
+        Column("opening_consols_yield", INTEREST, "The same at the opening date."),
+        Column("steps", Choice({"monthly": 12, "yearly": 1}), "The step of projections.", default="monthly"),
+        Column("surplus_tolerance", Money(), "The most surplus that may be left unexplained in each fund. If blank, "
+               "about 0.1% of its premiums and 0.001% of its reserves."),
+        Column("unit_price_tolerance", Rate(0, 1), "How far a policy's units bought and cancelled in the year may be "
+               f"from those at evenly moving prices. If blank, {Tolerances.unit_prices:.0%}."),
+        CURRENCY_SETTING,
+    ),
+    ("settings", "company"),
+    settings=True,
+)  # fmt: skip
+CONTROLS = Sheet(
+    "controls",
+    "Totals from the office's own records, against which the policies valued are checked. Fill in any you have.",
+    (
+        Column("class", Text(), "A class on the products sheet.", True),
+        Column("count", Number(), "The number of policies."),
+        Column("benefit_amount", Money(), "Sums assured or annuities a year now in force, with bonuses."),
+        Column("premium_amount", Yearly(), "Office premiums a year, where still payable."),
+    ),
+    ("control totals",),
+)
+OFFICE_SHEETS = (
+    OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, UNITS, POLICIES,
+    OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, ASSETS, OPENING_ASSETS, LEDGER, ANALYSIS,
+    LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, MAPPING,
+)  # fmt: skip
+
+_DATE_OPTION = Sheet("options", "", (replace(OFFICE["valuation_date"], name="date", required=False, synonyms=()),))
+
+
+class Purpose(Enum):
+    """What must be there. The return and the profits read every sheet, the rest only what values policies."""
+
+    RETURN = auto()
+    PROFIT = auto()
+    PROJECTION = auto()
+    VALUATION = auto()
+    CHECK_OF_LIST = auto()
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """Options that stand in for the sheets or, where the sheets are there, take their place on every basis."""
+
+    interest: float | str | None = None
+    mortality: str | int | None = None
+    date: dt.date | str | None = None
+
+
+def load_office(reader: Reader, purpose: Purpose, overrides: Overrides | None = None) -> Office:
+    """Raises InputError with every problem found."""
+    office = OfficeLoader(reader, purpose, overrides or Overrides()).office()
+    reader.finish(OFFICE_SHEETS)
+    reader.book.forget_cells()
+    assert office is not None
+    return office
+
+
+class OfficeLoader:
+    """Reads the sheets in the order in which they refer to one another, and leaves problems with the reader."""
+
+    def __init__(self, reader: Reader, purpose: Purpose, overrides: Overrides) -> None:
+        self._reader, self._purpose, self._overrides = reader, purpose, overrides
+        self._whole = purpose in (Purpose.RETURN, Purpose.PROFIT)
+        self._settings = self._read_settings()
+        self._date: dt.date | None = self._settings.get("valuation_date")
+        reader.latest_year = self._date.year if self._date else reader.latest_year
+        self._definition = AgeDefinition(self._settings.get("age_definition") or AgeDefinition.EXACT)
+        self.tables, self.scales = MortalityTables(reader), Scales(reader)
+        self._bases = self._read_bases()
+        rows = reader.read(FUNDS)
+        self._funds = accounts.load_funds(rows) if rows else {ONLY_FUND: Fund(ONLY_FUND, 0.0)}
+        projects = purpose in (Purpose.PROJECTION, Purpose.PROFIT)
+        rows = reader.read(EXPERIENCE, required=projects)
+        if projects and rows is not None and not len(rows):
+            rows.problem(None, "", "there is no experience below the header. Add a row.")
+        self._experience = load_experience(rows, self.tables, self.scales) if rows else {}
+        self._products = self._read_products()
+        rows = reader.read(UNITS)
+        self._units = load_units(rows) if rows else (None, None)
+        self._linked_funds = list(rows["linked_fund"].dropna().unique()) if rows else []
+
+    def office(self) -> Office | None:
+        """None if there are no policies to make one of; a problem then says why."""
+        reader = self._reader
+        projecting = self._purpose is Purpose.PROJECTION or (self._purpose is Purpose.PROFIT and not reader.has(LEDGER))
+        rows = reader.read(POLICIES, required=True, under_any_name=not self._whole)
+        leavers = None
+        if rows is not None:
+            rows, leavers = part_by_status(rows, self._date)
+        closing = None if rows is None else self._year_end(rows, leavers, self._bases, future=projecting)
+        opening = self._opening() if self._whole else None
+        rows = reader.read(NEW_BUSINESS) if self._whole or projecting else None
+        new_business = None
+        if rows:
+            rows, withdrawn = part_by_status(rows, None)
+            new_business = self._year_end(rows, withdrawn, self._bases, future=True)
+            rows.reject(rows["duration"] > 0, "duration", "this policy has begun. Move it to the policies sheet.")
+            warn_of_history(rows)
+        rest = self._accounts() if self._whole else {}
+        if self._whole:
+            rest |= self._movements(opening, closing, leavers)
+        if self._whole or projecting:
+            rest["profit_basis"] = load_profit_basis(reader, self._products or (), self.scales)
+        controls = self._controls()
+        if closing is None:
+            return None
+        return Office(
+            name=self._settings.get("name") or reader.book.name,
+            products=closing.products,
+            closing=closing,
+            opening=opening,
+            age_definition=self._definition,
+            controls=controls,
+            funds=self._funds,
+            experience={name: each for name, each in self._experience.items() if each},
+            steps_a_year=self._settings.get("steps") or 12,
+            new_business=new_business,
+            **rest,
+        )
+
+    def _year_end(
+        self,
+        rows: Rows,
+        leavers: Leavers | None,
+        bases: Mapping[str, Basis | None],
+        *,
+        opening: bool = False,
+        future: bool = False,
+    ) -> YearEnd:
+        date = self._settings.get("opening_date") if opening else self._date
+        classify(rows, self._products, next(iter(bases)) if len(bases) == 1 else "")
+        if date is None and not self._reader.has(OFFICE) and self._overrides.date is None:
+            self._ask_for_date(rows)
+        set_unit_values(rows, self._units[opening], self._linked_funds, "opening price" if opening else "price")
+        portfolio = load_portfolio(rows, bases, date, self._definition, future, leavers.listing if leavers else None)
+        if not opening and not self._reader.findings.problems:
+            warn_of_implausible(rows, portfolio, bases)
+        if self._whole:
+            # The two year ends are compared on the dates themselves, since an age may hide a wrong one.
+            dates = {name: rows[name] for name in ("birth_date", "second_birth_date", "start_date")}
+            frame = portfolio.frame.assign(paid_up=rows["status"] == Status.PAID_UP, **dates)
+            portfolio = replace(portfolio, frame=frame)
+        used = set(portfolio.frame["basis"].unique())
+        products = {name: product for name, product in (self._products or {}).items() if product}
+        return YearEnd(
+            date, portfolio, {name: basis for name, basis in bases.items() if basis and name in used}, products
+        )
+
+    def _read_settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {}
+        rows = self._reader.read(OFFICE, required=self._whole)
+        if rows is not None and len(rows) != 1:
+            rows.problem(
+                None, "", "each setting needs one value. Put its name in one column and its value in the next."
+            )
+        elif rows is not None:
+            row, settings = next(rows.records())
+            closing, opening = settings["valuation_date"], settings["opening_date"]
+            if closing and opening and opening >= closing:
+                rows.problem(row, "opening_date", "the opening date is not before the valuation date. Correct one.")
+            settings["opening_date"] = opening or (closing and closing - pd.DateOffset(years=1))
+        if self._overrides.date is not None:
+            _, option = next(self._reader.read_options(_DATE_OPTION, {"date": self._overrides.date}).records())
+            settings["valuation_date"] = option["date"]
+        return {name: value.date() if isinstance(value, pd.Timestamp) else value for name, value in settings.items()}
+
+    def _read_bases(self) -> dict[str, Basis | None]:
+        reader = self._reader
+        given = {"basis": "given", "interest": self._overrides.interest, "mortality": self._overrides.mortality}
+        if self._purpose in (Purpose.VALUATION, Purpose.CHECK_OF_LIST) and not reader.has(BASES):
+            lacking = list(given.values()).count(None)
+            if not lacking:
+                return load_bases(reader.read_options(BASES, given), self.tables)
+            if self._purpose is Purpose.VALUATION or lacking == 1:
+                message = 'there is no sheet "bases", so give both --interest and --mortality, as in 4% and AM92.'
+                reader.findings.problems.append(Problem(message, reader.book.name))
+            return {}
+        rows = reader.read(BASES, required=True)
+        if rows is not None and not len(rows):
+            rows.problem(None, "", "there are no bases below the header. Add one.")
+        return override_bases(reader, load_bases(rows, self.tables) if rows else {}, given, self.tables)
+
+    def _read_products(self) -> dict[str, Product | None] | None:
+        """None for a bare list, whose policies each give their own type."""
+        reader, bases = self._reader, self._bases
+        # Only the products sheet can say which basis a class takes, and which classes earn future bonus.
+        needed = len(bases) > 1 or any(basis and basis.method is Method.BONUS_RESERVE for basis in bases.values())
+        needed = needed or self._whole or self._purpose is Purpose.PROJECTION
+        rows = reader.read(PRODUCTS, required=needed)
+        if rows is not None and not len(rows):
+            rows.problem(None, "", "there are no classes below the header. Add them.")
+        if not rows:
+            return {} if needed or reader.has(PRODUCTS) else None
+        if not reader.has(BASES):
+            rows.frame["basis"], rows.filled["basis"][:] = None, False
+        products = load_products(rows, bases, self._funds, self._experience, self.scales)
+        add_linked_terms(products, rows, reader.read(LINKED_TERMS), self.tables, self.scales)
+        whole_share = [name for name, fund in self._funds.items() if fund.shareholder_share == 1]
+        message = "shareholders take all this fund's surplus, so it can have no with-profits class. Correct one."
+        rows.reject(rows["with_profits"].eq(True) & rows["fund"].isin(whole_share), "fund", message)
+        return products
+
+    def _opening(self) -> YearEnd | None:
+        rows, changed = self._reader.read(OPENING_POLICIES), self._reader.read(OPENING_BASES)
+        if changed:
+            changed.refer("basis", self._bases, "bases")
+        bases = dict(self._bases) | (load_bases(changed, self.tables) if changed else {})
+        if not rows:
+            return None
+        return self._year_end(*part_by_status(rows, self._settings.get("opening_date")), bases, opening=True)
+
+    def _accounts(self) -> dict[str, Any]:
+        """The parts of an Office that only the return and the accounts use."""
+        reader, funds, products, settings = self._reader, self._funds, self._products or {}, self._settings
+        ledger = accounts.load_ledger(rows, funds) if (rows := reader.read(LEDGER)) else (None, None)
+        analysis = accounts.load_analysis(rows, funds, products) if (rows := reader.read(ANALYSIS)) else (None, None)
+        overrides, found = reader.read(RULES), dict[str, Any]()
+        for year, (prefix, date, sheet) in enumerate(
+            (("", "valuation_date", ASSETS), ("opening_", "opening_date", OPENING_ASSETS))
+        ):
+            assets = (
+                load_assets(rows, funds, self._linked_funds, settings.get(date))
+                if (rows := reader.read(sheet))
+                else None
+            )
+            rules = rules_on(settings.get(date) or dt.date.max, overrides)
+            yields = (settings.get(f"{prefix}{name}_yield") for name in ("gilt", "consols"))
+            found[f"{prefix}books"] = Books(
+                settings.get(date), rules, ledger[year], analysis[year], assets, self._units[year], *yields
+            )
+        prices = settings.get("unit_price_tolerance")
+        found["tolerances"] = Tolerances(
+            settings.get("surplus_tolerance"), Tolerances.unit_prices if prices is None else prices
+        )
+        if rows := reader.read(OPENING_EXPERIENCE):
+            rows.refer("experience", self._experience, "experience")
+            found["opening_experience"] = load_experience(rows, self.tables, self.scales)
+        if rows := reader.read(LAST_RETURN):
+            found["last_return"] = accounts.load_last_return(rows)
+        return found
+
+    def _movements(self, opening: YearEnd | None, closing: YearEnd | None, leavers: Leavers | None) -> dict[str, Any]:
+        """The exits and the alterations."""
+        products, start, end = self._products or {}, self._settings.get("opening_date"), self._date
+        left, altered = self._reader.read(EXITS), self._reader.read(ALTERATIONS)
+        if closing is None:
+            return {}
+        before, after = opening.portfolio.frame if opening else None, closing.portfolio.frame
+        exits = alterations = None
+        if left is not None:
+            exits = accounts.load_exits(left, before, after["policy_id"], products, start, end)
+        if leavers and start and self._date:
+            exits = exits_of(leavers, exits, before, products, start, self._date)
+        if exits is not None and start:
+            exits = accounts.complete_exits(exits, before, after, products, start)
+        if altered and before is None:
+            altered.problem(None, "", "alterations are made to last year's policies. Add a sheet opening_policies.")
+        elif altered and before is not None and start and end:
+            alterations = load_alterations(altered, before, after, exits, products, self._linked_funds, start, end)
+        return {"exits": exits, "alterations": alterations}
+
+    def _controls(self) -> pd.DataFrame | None:
+        if not (rows := self._reader.read(CONTROLS)):
+            return None
+        rows.refer("class", self._products or (), "products")
+        rows.reject_repeats("class")
+        return rows.frame.set_index("class")
+
+    def _ask_for_date(self, rows: Rows) -> None:
+        remedy = "Give --date, as in --date 2025-12-31."
+        undated = rows.filled["start_date"] & ~rows.filled["duration"]
+        if self._purpose is Purpose.CHECK_OF_LIST:
+            rows.warn(undated, "start_date", "without --date, this policy could not be checked for expiry.")
+        elif undated.any():
+            rows.problem(None, "start_date", f"start dates need a valuation date. {remedy}")
+        elif any(basis and basis.mortality_after_vesting.improves for basis in self._bases.values()):
+            rows.problem(None, "", f"improving mortality needs a valuation date. {remedy}")

@@ -1,0 +1,1 @@
+"""An office's published returns, and the independent actuary's assumptions."""
