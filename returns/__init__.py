@@ -25,10 +25,6 @@ if TYPE_CHECKING:
         verify,
     )
 else:
-    # A package takes its name here when it is first imported. These two must leave theirs to the functions.
-    for _package in ("estate", "profit"):
-        import_module(f"returns.{_package}")
-        del globals()[_package]
 
     def __getattr__(name):
         """The API is imported on first use, so that `returns --help` need not wait for pandas."""

@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 from helpers import sheet, shipped
 
-from returns.estate.model_office import ModelOffice
+from returns.engines.estate.model_office import ModelOffice
 from returns.loaders.estate.load import EstateOptions, load_investigation
 from returns.loaders.sheets.reader import Reader
 

@@ -6,9 +6,9 @@ from helpers import problems, sheet
 from pytest import approx
 
 import returns
+from returns.engines.statutory.annual_return import AnnualReturn
 from returns.loaders.office.load import Purpose, load_office
 from returns.loaders.sheets.reader import Reader
-from returns.statutory.annual_return import AnnualReturn
 
 TERMS = {
     "office": sheet("setting,value\nname,T\nvaluation_date,2025-12-31\nage_definition,nearest\ngilt_yield,4.6%"),

@@ -12,10 +12,10 @@ from pytest import approx
 from scipy.integrate import quad, solve_ivp
 
 import returns
-from returns.estate.closed_form import ClosedForm, closed_form_growth, level_alpha
-from returns.estate.model_office import ModelOffice, sustainable_growth
-from returns.estate.remedies import remedied, supportable_terms
-from returns.estate.subsidy import return_on_strain, subsidy_tests
+from returns.engines.estate.closed_form import ClosedForm, closed_form_growth, level_alpha
+from returns.engines.estate.model_office import ModelOffice, sustainable_growth
+from returns.engines.estate.remedies import remedied, supportable_terms
+from returns.engines.estate.subsidy import return_on_strain, subsidy_tests
 
 PROPRIETARY = "fund,shareholder_share\nLife,10%"
 

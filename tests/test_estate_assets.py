@@ -9,12 +9,12 @@ from estates import ALL_CASH, bunch, office_of, on_both_bases, settings, study_o
 from pytest import approx
 
 import returns
-from returns.estate import solvency
-from returns.estate.assets import Fund
-from returns.estate.mismatching import least_assets
-from returns.estate.model_office import ModelOffice
-from returns.estate.scenarios import central_path, generate
-from returns.estate.solvency import Liabilities, Simulation, insolvency, simulate
+from returns.engines.estate import solvency
+from returns.engines.estate.assets import Fund
+from returns.engines.estate.mismatching import least_assets
+from returns.engines.estate.model_office import ModelOffice
+from returns.engines.estate.scenarios import central_path, generate
+from returns.engines.estate.solvency import Liabilities, Simulation, insolvency, simulate
 from returns.model.estate import AssetClass, BonusRule, Generator, Holding, Investments, Stock
 
 RULE = {"reversionary_response": "30%", "terminal_response": "200%"}

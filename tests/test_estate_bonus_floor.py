@@ -7,8 +7,8 @@ from estates import ALL_CASH, bunch, office_of, settings
 from pytest import approx
 
 import returns
-from returns.estate.remedies import remedied
-from returns.estate.solvency import Liabilities
+from returns.engines.estate.remedies import remedied
+from returns.engines.estate.solvency import Liabilities
 from returns.model.estate import BonusRule, Remedies
 
 YEARS = 12

@@ -5,8 +5,8 @@ from estates import bunch
 from pytest import approx
 
 import returns
-from returns.estate.bonus_reserve import ProfitTest
-from returns.estate.model_office import ModelOffice
+from returns.engines.estate.bonus_reserve import ProfitTest
+from returns.engines.estate.model_office import ModelOffice
 from returns.projection.engine import Projection
 
 

@@ -5,12 +5,12 @@ from helpers import by_hand, sheet
 from pytest import approx
 
 import returns
-from returns.estate.bonus_reserve import LINES, ProfitTest
+from returns.engines.estate.bonus_reserve import LINES, ProfitTest
+from returns.engines.profit.positions import Outlook
+from returns.engines.statutory.projected_margin import group_ratios
 from returns.loaders.office.load import Purpose, load_office
 from returns.loaders.sheets.reader import Reader
-from returns.profit.positions import Outlook
 from returns.projection.runner import expected, project
-from returns.statutory.projected_margin import group_ratios
 
 HEADER = "policy_id,class,sum_assured,premium,term,entry_age,duration,reinsured,units,bonus,guaranteed_value\n"
 

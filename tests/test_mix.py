@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import returns
-from returns.estate.mix import Mix, offset
+from returns.engines.estate.mix import Mix, offset
 from returns.model.mutual import Lever
 from returns.resources import INPUTS
 

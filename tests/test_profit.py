@@ -11,6 +11,10 @@ from pytest import approx
 from strategies import TYPES, bases, mortalities, policies, rates
 
 import returns
+from returns.engines.profit.discrepancies import discrepancies
+from returns.engines.profit.methods import Methods
+from returns.engines.profit.profit_tests import profit_test
+from returns.engines.profit.values import reported_profit
 from returns.loaders.office.rules import rules_on
 from returns.model.basis import Expenses
 from returns.model.experience import Experience
@@ -18,10 +22,6 @@ from returns.model.product import LinkedTerms, Product
 from returns.model.profit import Approach, ProfitBasis, ProfitTerms
 from returns.model.scale import NIL, Scale
 from returns.model.vocabulary import Method, PolicyType
-from returns.profit.discrepancies import discrepancies
-from returns.profit.methods import Methods
-from returns.profit.profit_tests import profit_test
-from returns.profit.values import reported_profit
 from returns.projection.runner import Chunk
 from returns.resources import INPUTS
 

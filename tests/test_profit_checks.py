@@ -7,12 +7,12 @@ from pytest import approx
 
 import returns
 from returns.checks import CheckKind
-from returns.profit import by_class
-from returns.profit.accruals import Accruals
-from returns.profit.earned import EarnedProfits, policyholders_apportionment
-from returns.profit.embedded_value import EmbeddedValue
-from returns.profit.shortfall import Cover
-from returns.profit.values import discounted
+from returns.engines.profit import by_class
+from returns.engines.profit.accruals import Accruals
+from returns.engines.profit.earned import EarnedProfits, policyholders_apportionment
+from returns.engines.profit.embedded_value import EmbeddedValue
+from returns.engines.profit.shortfall import Cover
+from returns.engines.profit.values import discounted
 
 
 def failed(office):

@@ -9,6 +9,7 @@ from pytest import approx
 from strategies import TYPES, bases, policies
 
 from returns.actuarial.policy_values import policy_value, reserve
+from returns.engines.statutory.linked import value_linked
 from returns.model.basis import Basis, Expenses
 from returns.model.experience import Experience
 from returns.model.office import Block
@@ -17,7 +18,6 @@ from returns.model.product import LinkedTerms, Product
 from returns.model.scale import Scale
 from returns.model.vocabulary import Lives, Method, PolicyType
 from returns.projection.runner import Chunk
-from returns.statutory.linked import value_linked
 
 
 def projection(policy, basis, experience=None, per_year=12, share=1.0, **terms):

@@ -4,9 +4,9 @@ from helpers import by_hand, sheet
 from pytest import approx
 
 import returns
+from returns.engines.statutory import schedules, valuation
 from returns.loaders.starters import write_workbook
 from returns.resources import INPUTS
-from returns.statutory import schedules, valuation
 
 OFFICE = {
     "office": sheet("setting,value\nname,Test\nvaluation_date,2025-12-31"),

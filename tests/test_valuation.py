@@ -15,9 +15,9 @@ from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.contract import contract
 from returns.actuarial.policy_values import policy_value
 from returns.actuarial.recursion import recursive_values
+from returns.engines.statutory import valuation
 from returns.loaders.office.ages import years_between
 from returns.model.office import Portfolio, YearEnd
-from returns.statutory import valuation
 
 
 @settings(max_examples=20)

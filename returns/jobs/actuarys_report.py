@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from returns.engines.statutory.annual_return import AnnualReturn
 from returns.jobs import valuation_parts as parts
 from returns.model.product import LinkedTerms, Product
 from returns.model.vocabulary import BonusKind, Method
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table
-from returns.statutory.annual_return import AnnualReturn
 
 _SIGNATURE = "Signed " + "." * 60 + "  Name " + "." * 45 + "  Date " + "." * 25
 _CERTIFICATES = {

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from returns import currency
+from returns.engines.statutory.schedules import BY_AGE
 from returns.model.office import YearEnd
 from returns.model.vocabulary import ANNUITIES, PolicyType
 from returns.reports.report import Chart, ChartKind, Column, Table
 from returns.reports.styles import Style, millions
 from returns.reports.tables import frame_table
-from returns.statutory.schedules import BY_AGE
 
 # Types with a term come first, so that each keeps its colour from one chart to the next.
 _ORDER = sorted(PolicyType, key=lambda kind: kind in BY_AGE + ANNUITIES)

@@ -12,6 +12,7 @@ from returns.actuarial.cash_flows import cash_flows
 from returns.actuarial.contract import contract
 from returns.actuarial.policy_values import policy_value
 from returns.actuarial.recursion import recursive_values
+from returns.engines.statutory.valuation import value_on_bases
 from returns.errors import InputError, Problem, suggestion
 from returns.jobs.bases_statement import basis_settings
 from returns.jobs.saved_input import reader_of
@@ -23,7 +24,6 @@ from returns.model.product import class_basis
 from returns.projection.runner import Assumptions, whole_block
 from returns.reports.run_folder import SavedRun
 from returns.reports.styles import in_full
-from returns.statutory.valuation import value_on_bases
 
 _COLUMNS = ["depth", "cell", "caption", "value", "shown", "working", "origin"]
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from returns import currency
 from returns.checks import Check, CheckKind
+from returns.engines.estate.margins import Margins
+from returns.engines.estate.mix import Mix, is_efficient, offset, response
 from returns.errors import InputError, Problem
-from returns.estate.margins import Margins
-from returns.estate.mix import Mix, is_efficient, offset, response
 from returns.jobs.valuation_parts import described
 from returns.loaders.mutual import TRANCHES, load_mutual
 from returns.loaders.sheets.reader import Reader

@@ -5,6 +5,9 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from returns import currency, progress
+from returns.engines.statutory.annual_return import AnnualReturn
+from returns.engines.statutory.omissions import omissions
+from returns.engines.statutory.year import Valuation
 from returns.jobs import valuation_parts as parts
 from returns.jobs.actuarys_report import actuarys_report, certificates
 from returns.jobs.bases_statement import basis_settings
@@ -19,9 +22,6 @@ from returns.reports.report import Block, Headline, Paragraph, Report, Section
 from returns.reports.styles import Style, with_unit
 from returns.reports.trace import figures_table
 from returns.resources import REGIME
-from returns.statutory.annual_return import AnnualReturn
-from returns.statutory.omissions import omissions
-from returns.statutory.year import Valuation
 
 _ROUNDING = (
     "Amounts on the forms are in thousands, with negatives in brackets and a dash for nil. Every figure, "

@@ -6,6 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from returns import currency, progress
+from returns.engines.profit.earned import approach_for
+from returns.engines.profit.figures import METHOD_COLUMNS, form_figures, profits
+from returns.engines.profit.positions import Outlook, Run
+from returns.engines.profit.year import ActualYear
+from returns.engines.statutory.annual_return import AnnualReturn
 from returns.errors import InputError
 from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
@@ -17,10 +22,6 @@ from returns.loaders.sheets.columns import Sheet
 from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office
 from returns.model.profit import Approach, ProfitMethod
-from returns.profit.earned import approach_for
-from returns.profit.figures import METHOD_COLUMNS, form_figures, profits
-from returns.profit.positions import Outlook, Run
-from returns.profit.year import ActualYear
 from returns.projection.runner import expected
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
@@ -28,7 +29,6 @@ from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Re
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import facts_table, frame_table
 from returns.reports.trace import figures_table
-from returns.statutory.annual_return import AnnualReturn
 
 _HEADLINES = ("Statutory profit", "Embedded value profit", "Accruals profit", "Earned profit")
 

@@ -6,14 +6,14 @@ from dataclasses import astuple, replace
 import pandas as pd
 
 from returns.checks import Check, CheckKind, condensed
+from returns.engines.profit.by_class import fund_profit, unexplained
+from returns.engines.profit.discrepancies import Discrepancies
+from returns.engines.profit.year import ActualYear
+from returns.engines.statutory.surplus_analysis import tolerance
 from returns.jobs.surplus_report import SurplusReport
-from returns.profit.by_class import fund_profit, unexplained
-from returns.profit.discrepancies import Discrepancies
-from returns.profit.year import ActualYear
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
 from returns.resources import REGIME
-from returns.statutory.surplus_analysis import tolerance
 
 _ROUNDING_IN_THE_BOOKS = 5.0
 """The return lets the books' premiums, claims, expenses and two balances each be out by 1."""

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from returns.engines.profit.positions import Run
 from returns.jobs import projection_parts as shared
 from returns.jobs.profit_checks import lifetime_check, method_checks
-from returns.profit.positions import Run
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table

@@ -8,6 +8,9 @@ import pandas as pd
 
 from returns import currency, progress
 from returns.checks import Check, CheckKind
+from returns.engines.profit.asset_shares import with_asset_shares
+from returns.engines.profit.profit_tests import profit_test
+from returns.engines.statutory.bonus import bonus_shortfalls
 from returns.jobs import projection_parts as shared
 from returns.jobs import valuation_parts as parts
 from returns.loaders.office.load import Overrides, Purpose, load_office
@@ -15,8 +18,6 @@ from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office, YearEnd
 from returns.model.profit import ProfitBasis
 from returns.model.vocabulary import Amounts
-from returns.profit.asset_shares import with_asset_shares
-from returns.profit.profit_tests import profit_test
 from returns.projection.benefits import END
 from returns.projection.economy import Economy
 from returns.projection.engine import Projection
@@ -24,7 +25,6 @@ from returns.projection.runner import Lines, expected, gather, total_lines, year
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
-from returns.statutory.bonus import bonus_shortfalls
 
 _FLOWS = {
     "premiums": "Premiums",

@@ -7,12 +7,12 @@ from functools import cached_property
 import pandas as pd
 
 from returns.checks import Check, condensed
+from returns.engines.statutory.surplus_analysis import FundYear, sources, tolerance
 from returns.reports.form_filler import Form
 from returns.reports.forms import Forms
 from returns.reports.report import Cell, Column, Row, RowKind, Section, Table, Term
 from returns.reports.styles import Style
 from returns.reports.tables import calculated, summed
-from returns.statutory.surplus_analysis import FundYear, sources, tolerance
 
 _NOTE = (
     "Each source sets the books against what the opening basis expected, policy by policy and after reinsurance. "

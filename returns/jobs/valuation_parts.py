@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass
 import pandas as pd
 
 from returns.checks import Check
+from returns.engines.statutory.valuation_checks import control_checks, recalculation_check, rows_check
 from returns.jobs.bases_statement import bases_blocks, basis_settings
 from returns.loaders.office.bases import BASES
 from returns.loaders.sheets.columns import Rate
@@ -19,7 +20,6 @@ from returns.model.vocabulary import AgeDefinition, Status
 from returns.reports.report import Cell, Column, Paragraph, Row, RowKind, Section, Table, Term
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import summed
-from returns.statutory.valuation_checks import control_checks, recalculation_check, rows_check
 
 _LEAVERS_SHOWN = 25
 

@@ -1,14 +1,14 @@
 """`value`: every policy's value, and the totals by class."""
 
 from returns import currency, progress
+from returns.engines.statutory.bonus import bonus_shortfalls
+from returns.engines.statutory.valuation import AMOUNTS, value_portfolio
 from returns.jobs import valuation_parts as parts
 from returns.loaders.office.load import Overrides, Purpose, load_office
 from returns.loaders.sheets.reader import Reader
 from returns.reports.report import Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
-from returns.statutory.bonus import bonus_shortfalls
-from returns.statutory.valuation import AMOUNTS, value_portfolio
 
 _COLUMNS = {
     "count": Column("Number of policies", Style.COUNT),

@@ -4,8 +4,11 @@ from functools import partial
 
 import pandas as pd
 
-from returns.estate.model_office import ModelOffice
-from returns.estate.solvency import Liabilities, Simulation
+from returns.engines.estate.model_office import ModelOffice
+from returns.engines.estate.solvency import Liabilities, Simulation
+from returns.engines.statutory.annual_return import AnnualReturn
+from returns.engines.statutory.rule_checks import rule_checks
+from returns.engines.statutory.valuation import value_portfolio
 from returns.jobs.estate import investment
 from returns.jobs.estate.report import _parts, estate_report
 from returns.jobs.mix import mix_report
@@ -19,9 +22,6 @@ from returns.loaders.office.load import Overrides, Purpose, load_office
 from returns.loaders.published.bases import BasisOptions
 from returns.model.estate import BonusRule
 from returns.projection.runner import expected, gather
-from returns.statutory.annual_return import AnnualReturn
-from returns.statutory.rule_checks import rule_checks
-from returns.statutory.valuation import value_portfolio
 
 _VALUES = ["reserve", "net_reserve"]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from returns.estate.model_office import ModelOffice
+from returns.engines.estate.model_office import ModelOffice
 from returns.jobs.estate.part import Part
 from returns.jobs.valuation_parts import described
 from returns.model.estate import Generator, Investigation, Paths

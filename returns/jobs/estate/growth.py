@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from returns.estate.closed_form import ClosedForm, closed_form_growth, level_alpha
-from returns.estate.model_office import ModelOffice, sustainable_growth
+from returns.engines.estate.closed_form import ClosedForm, closed_form_growth, level_alpha
+from returns.engines.estate.model_office import ModelOffice, sustainable_growth
 from returns.jobs.estate.part import Part, estate_chart, fifth_years, growth_shown, pounds, worded, years_shown
 from returns.model.estate import LONG_RUN, Investigation
 from returns.model.vocabulary import Floats

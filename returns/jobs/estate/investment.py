@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from returns.estate.mismatching import least_assets
-from returns.estate.model_office import ModelOffice
-from returns.estate.solvency import Simulation, insolvency, simulate
+from returns.engines.estate.mismatching import least_assets
+from returns.engines.estate.model_office import ModelOffice
+from returns.engines.estate.solvency import Simulation, insolvency, simulate
 from returns.jobs.estate.part import NEAR, Part, estate_chart, fifth_years, pounds, some_years
 from returns.model.estate import BonusRule, Generator, Holding, Paths
 from returns.projection.timeline import MONTHLY

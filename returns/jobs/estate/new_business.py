@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from returns.checks import Check, CheckKind, condensed
-from returns.estate.business import Business
-from returns.estate.model_office import yearly_accounts
-from returns.estate.remedies import supportable_terms
-from returns.estate.subsidy import subsidy_tests
+from returns.engines.estate.business import Business
+from returns.engines.estate.model_office import yearly_accounts
+from returns.engines.estate.remedies import supportable_terms
+from returns.engines.estate.subsidy import subsidy_tests
 from returns.jobs.estate.part import Part, accounts_table, pounds, some_years, terminal_bonus_notes, worded
 from returns.model.estate import Investigation
 from returns.projection.economy import Economy

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from returns.checks import Check
-from returns.estate.business import Business
+from returns.engines.estate.business import Business
 from returns.model.estate import LONG_RUN
 from returns.model.vocabulary import Floats
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Table

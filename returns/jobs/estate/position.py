@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from returns.checks import Check, CheckKind
-from returns.estate.model_office import ModelOffice
+from returns.engines.estate.model_office import ModelOffice
 from returns.jobs.estate.part import Part, pounds
 from returns.model.estate import Investigation
 from returns.projection.timeline import MONTHLY

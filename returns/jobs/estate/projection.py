@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from returns.checks import Check, CheckKind
-from returns.estate.model_office import ModelOffice, sustainable_growth
-from returns.estate.remedies import remedied
+from returns.engines.estate.model_office import ModelOffice, sustainable_growth
+from returns.engines.estate.remedies import remedied
 from returns.jobs.estate.part import (
     NEAR,
     Part,

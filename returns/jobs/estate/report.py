@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from returns import currency, progress
-from returns.estate.model_office import ModelOffice
-from returns.estate.model_points import model_points
-from returns.estate.solvency import Liabilities, Simulation
+from returns.engines.estate.model_office import ModelOffice
+from returns.engines.estate.model_points import model_points
+from returns.engines.estate.solvency import Liabilities, Simulation
 from returns.jobs.estate import bases, growth, investment, position, projection
 from returns.jobs.estate.new_business import new_business
 from returns.jobs.estate.part import Part

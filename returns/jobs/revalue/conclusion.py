@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from returns import currency
-from returns.independent.revaluation import RevaluedClass
+from returns.engines.independent.revaluation import RevaluedClass
 from returns.jobs.revalue.wording import Tables, columns, money_style, pounds, year_name
 from returns.model.published import Published, basis_name
 from returns.reports.report import Block, Chart, ChartKind, Headline, Paragraph, Section

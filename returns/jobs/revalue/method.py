@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from returns import currency
-from returns.independent.factors import Contract
-from returns.independent.revaluation import RevaluedClass
-from returns.independent.updater import Estimate
+from returns.engines.independent.factors import Contract
+from returns.engines.independent.revaluation import RevaluedClass
+from returns.engines.independent.updater import Estimate
 from returns.jobs.revalue.wording import year_name
 from returns.loaders.sheets.reader import Reader
 from returns.model.published import basis_name

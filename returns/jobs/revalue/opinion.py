@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from returns.independent import opinion
-from returns.independent.figures import OFFICE_FIGURE
-from returns.independent.revaluation import RevaluedClass
+from returns.engines.independent import opinion
+from returns.engines.independent.figures import OFFICE_FIGURE
+from returns.engines.independent.revaluation import RevaluedClass
 from returns.jobs.revalue.wording import Tables, columns, money_style, pounds, year_name
 from returns.loaders.published.bands import band_text
 from returns.model.published import AssetKind, Band, Published

@@ -7,11 +7,11 @@ import pandas as pd
 
 from returns import currency, progress
 from returns.checks import Check, CheckKind
+from returns.engines.independent import figures
+from returns.engines.independent.limits import limit_warnings
+from returns.engines.independent.revaluation import Carried, RevaluedClass, revalue_class
+from returns.engines.independent.schedule5 import AMOUNT_COLUMNS
 from returns.errors import InputError, Problem
-from returns.independent import figures
-from returns.independent.limits import limit_warnings
-from returns.independent.revaluation import Carried, RevaluedClass, revalue_class
-from returns.independent.schedule5 import AMOUNT_COLUMNS
 from returns.jobs.bases_statement import basis_settings
 from returns.jobs.revalue import conclusion, method, opinion, term_assurance, valuation
 from returns.jobs.revalue.wording import year_name

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from returns.independent.figures import FROM_SCHEDULE5
-from returns.independent.revaluation import RevaluedClass
-from returns.independent.schedule5 import Start, first_gap, implies_ages
-from returns.independent.updater import Estimate, Rebasing
+from returns.engines.independent.figures import FROM_SCHEDULE5
+from returns.engines.independent.revaluation import RevaluedClass
+from returns.engines.independent.schedule5 import Start, first_gap, implies_ages
+from returns.engines.independent.updater import Estimate, Rebasing
 from returns.model.published import TERM_ASSURANCES, Side, Updater
 from returns.reports.report import Column, Section
 from returns.reports.styles import Style

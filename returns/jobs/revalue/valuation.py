@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from returns.independent.figures import DOUBTS, FROM_SCHEDULE5
+from returns.engines.independent.figures import DOUBTS, FROM_SCHEDULE5
 from returns.jobs.revalue.wording import Tables, columns, money_style, year_name
 from returns.reports.report import Block, Cell, Column, Row, RowKind, Section, Table
 from returns.reports.styles import Style

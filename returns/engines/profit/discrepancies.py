@@ -1,0 +1,96 @@
+"""A second route to each value that the methods hold, for every policy at every date.
+
+The methods work back from the end by recursion. These routes add up discounted cash flows, and test the provision
+and ORMAC by the conditions that define them. They share the cash flows and the judgements, such as the 'A' date.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from returns.engines.profit.methods import Methods
+from returns.model.vocabulary import Amounts, Floats
+from returns.projection.benefits import END, START
+from returns.projection.engine import Projection
+
+
+@dataclass(frozen=True)
+class Discrepancies:
+    """Each is a sum of differences without regard to sign. `size` is the like sum of the amounts compared."""
+
+    below_minimum_reserve: float
+    expense_provision: float
+    ormac: float
+    embedded_value: float
+    accruals: float
+    size: float
+
+
+def summed(projection: Projection, at_start: Amounts, at_end: Amounts, discount: Floats | None = None) -> Floats:
+    """The value of all later flows at each date."""
+    timeline = projection.timeline
+    discount = projection.economy.discount if discount is None else discount
+    today = timeline.whole(at_start * discount[START] + at_end * discount[END])
+    later = np.pad(np.cumsum(today[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
+    return np.asarray(later / discount * timeline.running)
+
+
+def _net_liabilities(methods: Methods) -> Floats:
+    """As reported, less ORMAC. What a fund's other policyholders get from a non-profit policy is not owed to it."""
+    earned = methods.earned
+    owed = earned.apportioned if methods.projection.timeline.policy.with_profits else earned.accrued_benefits
+    return owed + earned.expense_provision - earned.ormac
+
+
+def _ormac_if_recoverable(methods: Methods) -> Floats:
+    """O'Brien 7.6.5, 7.6.9 and 7.6.11."""
+    projection, earned, terms = methods.projection, methods.earned, methods.terms
+    timeline, retained = projection.timeline, 1 - projection.timeline.policy.reinsured
+    before_a_date = np.clip(earned.a_date - timeline.duration, 0, 1)
+    receipts = projection.income_at_start + projection.initial_expenses
+    receipts = receipts - earned.profit_on_services * projection.in_force
+    claims = projection.outgo_at_end - retained * (projection.surrenders + projection.maturities)
+    owing = terms.ormac_prudence * summed(projection, receipts * before_a_date, -claims * before_a_date).clip(min=0)
+    if not terms.ormac_profit:
+        owing = np.minimum(owing, earned.costs_unrecovered(earned.a_date))
+    if not terms.acquisition_loading:
+        return np.asarray(owing)
+    limit = terms.recovery_years * timeline.per_year
+    loadings = summed(projection, terms.acquisition_loading * projection.premiums * (timeline.duration < limit), 0.0)
+    return np.asarray(np.maximum(owing, np.minimum(loadings, earned.costs_unrecovered(limit))))
+
+
+def _embedded_value(methods: Methods) -> Floats:
+    projection, embedded, rate = methods.projection, methods.embedded, methods.basis.risk_discount_rate
+    discount = None if rate is None else (1 + rate) ** -projection.timeline.time
+    return summed(projection, 0.0, projection.transfers - embedded.risk_margins - embedded.margin_cost, discount)
+
+
+def _accrued_interest(methods: Methods, minimum_reserve: Floats) -> Floats:
+    """Without profits, all future surplus is worth the reserve less the minimum actuarial reserve."""
+    projection = methods.projection
+    margins = summed(projection, 0.0, methods.accruals.release_of_margins)
+    if projection.timeline.policy.with_profits:
+        return summed(projection, 0.0, projection.transfers) - margins
+    return projection.shareholder_share * (projection.reserves - minimum_reserve) - margins
+
+
+def discrepancies(methods: Methods) -> Discrepancies:
+    projection, earned = methods.projection, methods.earned
+    minimum_reserve = summed(projection, -projection.income_at_start, projection.outgo_at_end - projection.unit_return)
+    spare = _net_liabilities(methods) - minimum_reserve
+    # A provision is held only where nothing is spare, and only there is ORMAC cut. So the lesser of each pair is nil.
+    provision = np.minimum(earned.expense_provision, spare)
+    ormac = np.minimum(_ormac_if_recoverable(methods) - earned.ormac, spare)
+    return Discrepancies(
+        below_minimum_reserve=_total(np.minimum(spare, 0.0)),
+        expense_provision=_total(provision),
+        ormac=_total(ormac),
+        embedded_value=_total(methods.embedded.value - _embedded_value(methods)),
+        accruals=_total(methods.accruals.accrued_interest() - _accrued_interest(methods, minimum_reserve)),
+        size=_total(minimum_reserve) + _total(earned.assets),
+    )
+
+
+def _total(differences: Floats) -> float:
+    return float(np.abs(differences).sum())

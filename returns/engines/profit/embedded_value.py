@@ -1,0 +1,72 @@
+"""The embedded value method: the shareholders' value of the long-term business, SVLTB (O'Brien 5.1)."""
+
+from dataclasses import dataclass
+
+from returns.engines.profit.accruals import Accruals
+from returns.engines.profit.values import discounted
+from returns.engines.statutory.projected_margin import GroupRatios, margin_per_policy
+from returns.lazy import cached_property
+from returns.model.profit import ProfitBasis
+from returns.model.rules import Rules
+from returns.model.vocabulary import Amounts, Floats
+from returns.projection.benefits import START
+from returns.projection.engine import Projection
+
+
+@dataclass(frozen=True)
+class EmbeddedValue:
+    accruals: Accruals
+    basis: ProfitBasis
+    rules: Rules
+    ratios: GroupRatios | None = None
+
+    @property
+    def projection(self) -> Projection:
+        return self.accruals.projection
+
+    @cached_property
+    def rate(self) -> Amounts:
+        """The discount rate a step: for risk or, where margins allow for that, the earned rate (5.1.5)."""
+        yearly = self.basis.risk_discount_rate
+        if yearly is None:
+            return self.projection.economy.net_return
+        return float((1 + yearly) ** (1 / self.projection.timeline.per_year) - 1)
+
+    @property
+    def solvency_margin(self) -> Floats:
+        """Held through each step."""
+        return self.projection.in_force * margin_per_policy(self.projection, self.rules, self.ratios)[:, START]
+
+    @cached_property
+    def margin_cost(self) -> Amounts:
+        """The shareholders' capital that covers the margin earns less than they require of it."""
+        projection = self.projection
+        if not self.basis.charges_for_margin:
+            return 0.0
+        shortfall = self.rate - projection.economy.net_return
+        return projection.shareholder_share * self.solvency_margin * shortfall
+
+    @cached_property
+    def risk_margins(self) -> Amounts:
+        return self.basis.risk_margins * self.accruals.release_of_margins if self.basis.risk_margins else 0.0
+
+    @cached_property
+    def value_of_transfers(self) -> Floats:
+        return discounted(self.projection, self.projection.transfers, rate=self.rate)
+
+    @cached_property
+    def value_of_margin_cost(self) -> Floats:
+        return discounted(self.projection, self.margin_cost, rate=self.rate)
+
+    @cached_property
+    def value_of_risk_margins(self) -> Floats:
+        return discounted(self.projection, self.risk_margins, rate=self.rate)
+
+    @cached_property
+    def value(self) -> Floats:
+        return self.value_of_transfers - self.value_of_risk_margins - self.value_of_margin_cost
+
+    @property
+    def unwinding(self) -> Floats:
+        """The return expected in each step: the discount, with the margins and cost that it releases."""
+        return self.value[:, START] * self.rate + self.risk_margins + self.margin_cost

@@ -1,0 +1,82 @@
+"""The policy that should be in force after the first of two deaths, or once a deferred annuity has vested."""
+
+import numpy as np
+import pandas as pd
+
+from returns.engines.statutory.alterations import with_terms
+from returns.engines.statutory.roll_forward import RollForward, declared_bonus
+from returns.model.accounts import ALTERABLE, Cause
+from returns.model.vocabulary import Floats, Lives, PolicyType
+
+MOST_FINAL_BONUS = 1.0
+"""What a with-profits annuity may gain on vesting, as a share of what was guaranteed."""
+
+
+def successors(rolled: RollForward) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What should follow each first death and vesting, and what does."""
+    movements, end = rolled.movements, rolled.spells.end
+    going_on = end["leaver"].isin(movements.leavers.index[movements.leavers["goes_on"]])
+    was = end[going_on & (end["ended"] == end["cause"])].drop_duplicates("position").reset_index(drop=True)
+    positions = movements.later_position[was["position"].to_numpy()]
+    found, products = (
+        movements.after.iloc[positions].reset_index(names="input_row"),
+        movements.closing.year_end.products,
+    )
+    restarted = pd.Series(movements.written_in_year[positions]) & (found["start_date"] != was["start_date"])
+    expected = _succeeding(was, found, restarted)
+    new_bonus = found["new_bonus"].fillna(declared_bonus(expected, products))
+    expected = expected.assign(new_bonus=new_bonus, bonus=expected["bonus"] + new_bonus)
+    expected = _with_vested_annuity(expected, was, found)
+    changes = rolled.alterations
+    changes = changes[changes["elapsed"] >= changes["position"].map(was.set_index("position")["until"])]
+    if len(changes):
+        stated = changes.groupby("position")[["cash_option", *ALTERABLE]].last().reindex(was["position"])
+        expected = with_terms(expected, stated.reset_index(drop=True), products)
+    return expected, found
+
+
+def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]") -> pd.DataFrame:
+    """The closing policy, with the terms that it should have kept from the one that it follows."""
+    first_death = was["ended"] == Cause.DEATH
+    duration = was["duration"] + was["year"] - was["until"]
+    age_now = found["entry_age"] + found["duration"] - duration
+
+    def unlike(life: str) -> Floats:
+        days = (found["birth_date"] - was[f"{life}birth_date"]).dt.days.abs()
+        years = (days / 365).fillna((age_now - was[f"{life}entry_age"]).abs())
+        return np.asarray(years + np.where(found["female"] == was[f"{life}female"], 0, 100))
+
+    second = (found["lives"] == Lives.SINGLE) & (was["lives"] != Lives.SINGLE)
+    tied = unlike("second_") == unlike("")
+    second &= (unlike("second_") < unlike("")) | (tied & (found["sum_assured"] < was["sum_assured"] - 1))
+    expected = found.assign(units_dealt=0.0, capital_units_dealt=0.0)
+    for name in ("female", "birth_date", "entry_age"):
+        expected[name] = was[name].mask(second, was[f"second_{name}"])
+    # A policy that starts afresh has a new age at entry, which need only give the same age now.
+    same_age = restarted & ((age_now - expected["entry_age"]).abs() <= 1)
+    expected["entry_age"] = expected["entry_age"].mask(same_age, found["entry_age"])
+    expected["start_date"] = was["start_date"].mask(restarted, found["start_date"])
+    expected["duration"] = duration.mask(restarted, found["duration"])
+    expected["entry_year"] = was["entry_year"].mask(restarted, found["entry_year"])
+    expected["term"] = was["term"].where(first_death & ~restarted, found["term"])
+    expected["premium"] = was["premium"].where(first_death & (found["premium"] > 0), 0.0)
+    expected["escalation"], expected["reinsured"] = was["escalation"], was["reinsured"]
+
+    # The whole annuity may go on being paid until its guarantee ends.
+    in_full = (was["duration"] < was["guarantee"]) & (found["sum_assured"] >= was["sum_assured"] - 1)
+    share = was["reversion"].where(second & ~in_full, 1.0)
+    anniversaries = np.floor(duration.round(11)) - np.floor(was["duration"])
+    rise = ((1 + was["escalation"]) ** anniversaries).where(was["type"] == PolicyType.ANNUITY, 1.0)
+    return expected.assign(sum_assured=was["sum_assured"] * rise * share, bonus=was["bonus"] * share)
+
+
+def _with_vested_annuity(expected: pd.DataFrame, was: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """On vesting, bonuses may be merged into the annuity, and a final bonus added."""
+    vested = was["ended"] == Cause.MATURITY
+    guaranteed = was["sum_assured"] + was["bonus"]
+    most = guaranteed * np.where(was["with_profits"] | found["with_profits"], 1 + MOST_FINAL_BONUS, 1.0)
+    annuity = (found["sum_assured"] + found["bonus"]).clip(guaranteed, most)
+    return expected.assign(
+        sum_assured=expected["sum_assured"].mask(vested, annuity - found["bonus"]),
+        bonus=expected["bonus"].mask(vested, found["bonus"]),
+    )
