@@ -126,7 +126,7 @@ def prepare(
     **reading: Unpack[Reading],
 ) -> Result:
     """The annual return: tables `forms`, `schedule4`, `schedule5`, `reinsurance` and `policies`, among others."""
-    from returns.jobs.prepare import return_report
+    from returns.jobs.prepare.report import return_report
 
     return _run_on(office, reading, lambda reader: return_report(reader, bands), out, formats, scheduler, listing)
 
@@ -191,7 +191,7 @@ def profit(
     **reading: Unpack[Reading],
 ) -> Result:
     """The four profit methods: table `profile` and, for the actual year, `profits`, `movement` and `forms`."""
-    from returns.jobs.profit import profit_report
+    from returns.jobs.profit.report import profit_report
 
     return _run_on(office, reading, lambda reader: profit_report(reader, method, policy), out, formats, scheduler)
 

@@ -10,7 +10,7 @@ from helpers import problems, sheet, shipped, write_folder, write_workbook
 from pytest import approx
 
 import returns
-from returns.jobs.bases_statement import bases_blocks
+from returns.jobs.parts.bases_statement import bases_blocks
 from returns.loaders.mortality.tables import MortalityTables
 from returns.loaders.sheets.reader import Reader
 from returns.model.basis import Basis

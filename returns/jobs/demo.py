@@ -7,8 +7,8 @@ from returns.errors import InputError, Problem
 from returns.jobs.estate import estate_report
 from returns.jobs.mix import mix_report
 from returns.jobs.policy import policy_report
-from returns.jobs.prepare import return_report
-from returns.jobs.profit import profit_report
+from returns.jobs.prepare.report import return_report
+from returns.jobs.profit.report import profit_report
 from returns.jobs.project import project_report
 from returns.jobs.revalue import revaluation_report
 from returns.jobs.value import value_report

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from returns.jobs.saved_input import reader_of
+from returns.jobs.parts.saved_input import reader_of
 from returns.loaders.comparison import differences
 from returns.loaders.sheets.columns import Sheet
 from returns.reports.run_folder import SavedRun

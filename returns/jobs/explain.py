@@ -14,8 +14,8 @@ from returns.actuarial.policy_values import policy_value
 from returns.actuarial.recursion import recursive_values
 from returns.engines.statutory.valuation import value_on_bases
 from returns.errors import InputError, Problem, suggestion
-from returns.jobs.bases_statement import basis_settings
-from returns.jobs.saved_input import reader_of
+from returns.jobs.parts.bases_statement import basis_settings
+from returns.jobs.parts.saved_input import reader_of
 from returns.loaders.office.load import Purpose, load_office
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd

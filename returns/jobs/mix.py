@@ -10,7 +10,7 @@ from returns.checks import Check, CheckKind
 from returns.engines.estate.margins import Margins
 from returns.engines.estate.mix import Mix, is_efficient, offset, response
 from returns.errors import InputError, Problem
-from returns.jobs.valuation_parts import described
+from returns.jobs.parts.valuation import described
 from returns.loaders.mutual import TRANCHES, load_mutual
 from returns.loaders.sheets.reader import Reader
 from returns.model.mutual import Lever, Mutual

@@ -15,7 +15,7 @@ from returns.actuarial.recursion import DEATH_BENEFITS, OnDeath, loss
 from returns.actuarial.thiele import thiele_value
 from returns.checks import Check, CheckKind
 from returns.errors import InputError
-from returns.jobs.bases_statement import bases_blocks, basis_settings
+from returns.jobs.parts.bases_statement import bases_blocks, basis_settings
 from returns.loaders.office.single_policy import Alteration, PolicyQuestion, load_policy
 from returns.loaders.sheets.reader import Reader
 from returns.model.vocabulary import CONTINUOUS, Method, PolicyType

@@ -11,8 +11,8 @@ from returns.checks import Check, CheckKind
 from returns.engines.profit.asset_shares import with_asset_shares
 from returns.engines.profit.profit_tests import profit_test
 from returns.engines.statutory.bonus import bonus_shortfalls
-from returns.jobs import projection_parts as shared
-from returns.jobs import valuation_parts as parts
+from returns.jobs.parts import projection as shared
+from returns.jobs.parts import valuation as parts
 from returns.loaders.office.load import Overrides, Purpose, load_office
 from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office, YearEnd

@@ -3,7 +3,7 @@
 from returns import currency, progress
 from returns.engines.statutory.bonus import bonus_shortfalls
 from returns.engines.statutory.valuation import AMOUNTS, value_portfolio
-from returns.jobs import valuation_parts as parts
+from returns.jobs.parts import valuation as parts
 from returns.loaders.office.load import Overrides, Purpose, load_office
 from returns.loaders.sheets.reader import Reader
 from returns.reports.report import Column, Headline, Report, Section

@@ -12,7 +12,7 @@ import pandas as pd
 from returns.checks import Check, CheckKind
 from returns.jobs.estate import estate_report
 from returns.jobs.mix import mix_report
-from returns.jobs.profit import profit_report
+from returns.jobs.profit.report import profit_report
 from returns.jobs.revalue import revaluation_report
 from returns.jobs.value import value_report
 from returns.loaders.estate.load import EstateOptions

@@ -12,8 +12,8 @@ from returns.engines.statutory.valuation import value_portfolio
 from returns.jobs.estate import investment
 from returns.jobs.estate.report import _parts, estate_report
 from returns.jobs.mix import mix_report
-from returns.jobs.prepare import return_report
-from returns.jobs.profit import profit_report
+from returns.jobs.prepare.report import return_report
+from returns.jobs.profit.report import profit_report
 from returns.jobs.project import _summary
 from returns.jobs.revalue import revaluation_report
 from returns.jobs.value import value_report

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from returns.engines.estate.model_office import ModelOffice
 from returns.jobs.estate.part import Part
-from returns.jobs.valuation_parts import described
+from returns.jobs.parts.valuation import described
 from returns.model.estate import Generator, Investigation, Paths
 from returns.model.experience import Experience
 from returns.reports.report import Block, Cell, Column, Row, Table

@@ -10,7 +10,7 @@ from returns.engines.estate.solvency import Liabilities, Simulation
 from returns.jobs.estate import bases, growth, investment, position, projection
 from returns.jobs.estate.new_business import new_business
 from returns.jobs.estate.part import Part
-from returns.jobs.valuation_parts import assumptions, long_date
+from returns.jobs.parts.valuation import assumptions, long_date
 from returns.loaders.estate.load import EstateOptions, load_investigation
 from returns.loaders.sheets.reader import Reader
 from returns.model.estate import BonusRule, Investigation

@@ -12,7 +12,7 @@ from returns.engines.independent.limits import limit_warnings
 from returns.engines.independent.revaluation import Carried, RevaluedClass, revalue_class
 from returns.engines.independent.schedule5 import AMOUNT_COLUMNS
 from returns.errors import InputError, Problem
-from returns.jobs.bases_statement import basis_settings
+from returns.jobs.parts.bases_statement import basis_settings
 from returns.jobs.revalue import conclusion, method, opinion, term_assurance, valuation
 from returns.jobs.revalue.wording import year_name
 from returns.loaders.published.bases import BasisOptions

@@ -8,7 +8,7 @@ import pandas as pd
 
 from returns.checks import Check
 from returns.engines.statutory.valuation_checks import control_checks, recalculation_check, rows_check
-from returns.jobs.bases_statement import bases_blocks, basis_settings
+from returns.jobs.parts.bases_statement import bases_blocks, basis_settings
 from returns.loaders.office.bases import BASES
 from returns.loaders.sheets.columns import Rate
 from returns.loaders.sheets.reader import Reader

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from returns.engines.profit.positions import Run
-from returns.jobs import projection_parts as shared
-from returns.jobs.profit_checks import lifetime_check, method_checks
+from returns.jobs.parts import projection as shared
+from returns.jobs.profit.checks import lifetime_check, method_checks
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table

@@ -7,7 +7,7 @@ import pandas as pd
 
 from returns import currency
 from returns.errors import InputError, suggestion
-from returns.jobs.valuation_parts import described
+from returns.jobs.parts.valuation import described
 from returns.loaders.office.experience import EXPERIENCE
 from returns.loaders.sheets.columns import Money, Rate
 from returns.model.experience import Experience

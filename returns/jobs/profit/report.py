@@ -12,10 +12,10 @@ from returns.engines.profit.positions import Outlook, Run
 from returns.engines.profit.year import ActualYear
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.errors import InputError
-from returns.jobs import projection_parts as shared
-from returns.jobs import valuation_parts as parts
-from returns.jobs.profit_checks import checks_of_the_return, year_checks
-from returns.jobs.profit_profile import calls_on_the_fund, with_profile
+from returns.jobs.parts import projection as shared
+from returns.jobs.parts import valuation as parts
+from returns.jobs.profit.checks import checks_of_the_return, year_checks
+from returns.jobs.profit.profile import calls_on_the_fund, with_profile
 from returns.loaders.office.load import Purpose, load_office
 from returns.loaders.office.profit_basis import PROFIT
 from returns.loaders.sheets.columns import Sheet

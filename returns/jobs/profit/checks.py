@@ -10,7 +10,7 @@ from returns.engines.profit.by_class import fund_profit, unexplained
 from returns.engines.profit.discrepancies import Discrepancies
 from returns.engines.profit.year import ActualYear
 from returns.engines.statutory.surplus_analysis import tolerance
-from returns.jobs.surplus_report import SurplusReport
+from returns.jobs.prepare.surplus import SurplusReport
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
 from returns.resources import REGIME

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from returns.engines.statutory.annual_return import AnnualReturn
-from returns.jobs import valuation_parts as parts
+from returns.jobs.parts import valuation as parts
 from returns.model.product import LinkedTerms, Product
 from returns.model.vocabulary import BonusKind, Method
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, Section, Table

@@ -8,11 +8,11 @@ from returns import currency, progress
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.engines.statutory.omissions import omissions
 from returns.engines.statutory.year import Valuation
-from returns.jobs import valuation_parts as parts
-from returns.jobs.actuarys_report import actuarys_report, certificates
-from returns.jobs.bases_statement import basis_settings
-from returns.jobs.business_profile import liability_by_class, profile_charts
-from returns.jobs.surplus_report import SurplusReport
+from returns.jobs.parts import valuation as parts
+from returns.jobs.parts.bases_statement import basis_settings
+from returns.jobs.prepare.actuarys_report import actuarys_report, certificates
+from returns.jobs.prepare.business_profile import liability_by_class, profile_charts
+from returns.jobs.prepare.surplus import SurplusReport
 from returns.loaders.office.load import Purpose, load_office
 from returns.loaders.sheets.reader import Reader
 from returns.model.office import YearEnd

@@ -1,0 +1,1 @@
+"""`prepare`: the annual return."""

@@ -1,0 +1,1 @@
+"""`profit`: the four methods, the bridges between them, and the accounts."""
