@@ -4,7 +4,7 @@ import random
 
 import pytest
 from pytest import approx
-from simulated_office import simulated_office
+from simulated_books import simulated_office
 
 import returns
 
@@ -44,14 +44,14 @@ def mistype(policies, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_experience_as_assumed_leaves_only_the_unwinding(seed):
-    result = returns.profit(simulated_office(seed))
+    result = returns.profit(simulated_books(seed))
     assert not failed(result)
     assert residuals(result) == approx((0, 0, 0), abs=PENNY)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_one_mistyped_amount_or_date_fails_a_check(seed):
-    office = simulated_office(seed)
+    office = simulated_books(seed)
     reference = mistype(office["policies"], seed)
     result = returns.profit(office)
     assert any(check.name == "continuing" and reference in check.description for check in result.checks)

@@ -461,7 +461,7 @@ def test_the_opinion():
 
 
 def test_the_fictional_office_is_current_and_its_back_tests_hold(monkeypatch, tmp_path):
-    scripts = Path(__file__).parent.parent / "scripts"
+    scripts = Path(__file__).parents[3] / "scripts"
     monkeypatch.syspath_prepend(scripts)
     made = runpy.run_path(scripts / "published_office.py")["sheets"]()["schedule5"]
     assert list(shipped("published-office")["schedule5"]["benefit_amount"].astype(float)) == approx(

@@ -20,7 +20,7 @@ from returns.cli import commands
 from returns.reports import run_folder
 
 FLAGS = {"interest": "4%", "mortality": "AM92"}
-FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 
 
 def full_disk(*_):
