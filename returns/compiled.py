@@ -9,7 +9,7 @@ import inspect
 import sys
 import threading
 import tokenize
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, wraps
 from importlib.util import resolve_name
@@ -18,22 +18,46 @@ from typing import Any, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+Options = Mapping[str, object]
 
 on_compiling: list[Callable[[], None]] = []
 """Called when something has to be compiled because it is not in the cache."""
 
 _lock = threading.Lock()
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], Options]] = []
+_LEAN = {"_nrt": False, "error_model": "numpy"}
+"""No counting of references to arrays, and no test for a division by nil: either would stop a loop being vectorised."""
 
 
 def compilable(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """A plain function that compiled functions may also call."""
-    _unregistered.append(function)
+    _unregistered.append((function, {}))
+    return function
+
+
+def formula(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """One that a `compiled_pass` takes into itself. It makes no array, and its sums may be added up in any order."""
+    _unregistered.append((function, _LEAN | {"fastmath": {"reassoc"}, "forceinline": True}))
+    return function
+
+
+def inlined(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """A formula that returns part of an array."""
+    _unregistered.append((function, {"inline": "always", "_nrt": True}))
     return function
 
 
 def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """A loop that is compiled once, cached on disk, and run without the interpreter's lock."""
+    return _on_first_use(function, {"nogil": True})
+
+
+def compiled_pass(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """The same, for a loop that composes formulas and works only in the arrays that it is given."""
+    return _on_first_use(function, _LEAN | {"nogil": True})
+
+
+def _on_first_use(function: Callable[Arguments, Returned], options: Options) -> Callable[Arguments, Returned]:
     dispatcher: Callable[Arguments, Returned] | None = None
 
     @wraps(function)
@@ -41,34 +65,36 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
         nonlocal dispatcher
         if dispatcher is None:
             with _lock:
-                dispatcher = dispatcher or _dispatcher(function)
+                dispatcher = dispatcher or _dispatcher(function, options)
         try:
             return dispatcher(*arguments, **keywords)
         except Exception as error:
             if not _arose_in_the_cache(error):
                 raise
         with _lock:
-            uncached: Callable[Arguments, Returned] = _without_cache(function)
+            uncached: Callable[Arguments, Returned] = _without_cache(function, options)
             dispatcher = uncached
         return uncached(*arguments, **keywords)
 
     return call
 
 
-def _dispatcher(function: Callable[..., Any]) -> Any:
+def _dispatcher(function: Callable[..., Any], options: Options) -> Any:
     import numba.extending
 
     _listen()
     while _unregistered:
-        numba.extending.register_jitable(_unregistered.pop())
+        helper, own = _unregistered.pop()
+        register = numba.extending.register_jitable
+        (register(**own) if own else register)(helper)
     try:
-        return _cached(function)
+        return _cached(function, options)
     except (RuntimeError, OSError):
         # Neither the package nor the user's cache folder can be written to.
-        return numba.njit(nogil=True)(function)
+        return numba.njit(**options)(function)
 
 
-def _cached(function: Callable[..., Any]) -> Any:
+def _cached(function: Callable[..., Any], options: Options) -> Any:
     """As numba.njit(cache=True), whose own cache notices changes only to the file that holds the function."""
     import numba
     from numba.core.caching import FunctionCache, IndexDataCacheFile
@@ -85,7 +111,7 @@ def _cached(function: Callable[..., Any]) -> Any:
             rtsys.initialize(context)
             return self._load_overload(signature, context)
 
-    dispatcher = numba.njit(nogil=True)(function)
+    dispatcher = numba.njit(**options)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = Cache()
     return dispatcher
@@ -123,13 +149,13 @@ def _arose_in_the_cache(error: Exception) -> bool:
     return any(frame.f_globals.get("__name__") == "numba.core.caching" for frame, _ in walk_tb(error.__traceback__))
 
 
-def _without_cache(function: Callable[..., Any]) -> Any:
+def _without_cache(function: Callable[..., Any], options: Options) -> Any:
     import numba
 
     # This empties the cache's index, so that a damaged cache is written afresh by the next run.
     with suppress(Exception):
-        _cached(function).recompile()
-    return numba.njit(nogil=True)(function)
+        _cached(function, options).recompile()
+    return numba.njit(**options)(function)
 
 
 @cache

@@ -18,6 +18,11 @@ class Fund:
     opening_resilience_reserve: float | None = None
 
 
+def transfer_per_bonus(shareholder_share: float) -> float:
+    """A ninth in a 90:10 fund. Nil where shareholders take everything, since that fund has no bonuses."""
+    return shareholder_share / (1 - shareholder_share) if shareholder_share < 1 else 0.0
+
+
 class Account(StrEnum):
     PREMIUMS = "premiums"
     REINSURANCE_PREMIUMS = "reinsurance premiums"

@@ -11,6 +11,8 @@ Amounts: TypeAlias = float | Floats
 """One figure, or one for each policy of a block."""
 Flags: TypeAlias = bool | NDArray[np.bool_]
 
+MONTHLY, YEARLY = 12, 1
+"""Steps a year, in a projection."""
 CONTINUOUS = 0
 """The frequency of payments made continuously, and of claims paid at the moment of death."""
 

@@ -12,7 +12,7 @@ from returns.model.basis import Basis
 from returns.model.experience import Experience
 from returns.model.product import SurrenderTerms
 from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, Floats, Method, PolicyType
-from returns.projection.factors import Factors, basic_amounts, factors_on
+from returns.projection.factors import Factors, factors_on
 from returns.projection.timeline import Mask, Timeline
 from returns.projection.units import Units
 
@@ -37,7 +37,7 @@ class ConventionalBenefits:
 
     @cached_property
     def basic(self) -> Amounts:
-        return basic_amounts(self.timeline)
+        return self.factors.basic_amounts
 
     def _bonus_after(self, years_more: Amounts = 0.0) -> Floats:
         policy, experience = self.timeline.policy, self.experience
@@ -65,6 +65,14 @@ class ConventionalBenefits:
         return self.basic + self.bonus[:, START] if self.timeline.policy.with_profits else self.basic
 
     @cached_property
+    def annuity_payments(self) -> tuple[Amounts, Amounts]:
+        """At the start of each step, and at its end."""
+        if self.timeline.policy.type is not PolicyType.ANNUITY:
+            return 0.0, 0.0
+        at_start, at_end = self.timeline.annuity_dates
+        return self.annuity * at_start, self.annuity * at_end
+
+    @cached_property
     def on_death(self) -> Amounts:
         if self.timeline.policy.type in PAYS_ON_DEATH:
             return self.basic + self._claim_bonus
@@ -72,7 +80,8 @@ class ConventionalBenefits:
 
     @cached_property
     def on_maturity(self) -> Amounts:
-        bonus = self.bonus[:, END] if self.timeline.policy.with_profits else 0.0
+        """For each policy, at the end of its last step."""
+        bonus = self.timeline.in_final_step(self.bonus[:, END]) if self.timeline.policy.with_profits else 0.0
         return (self.timeline.policy.sum_assured + bonus) * self.factors.at_term
 
     @cached_property
@@ -89,7 +98,7 @@ class ConventionalBenefits:
     def _surrenders_paid(self) -> Mask:
         timeline = self.timeline
         return np.asarray(
-            timeline.first + np.arange(timeline.steps + 1) > self.surrender.after_years * timeline.per_year
+            np.arange(timeline.steps + 1.0) > self.surrender.after_years * timeline.per_year - timeline.first
         )
 
     @cached_property
@@ -124,7 +133,8 @@ class ConventionalBenefits:
             return self._usual_cash_value[:, END]
         if not self.surrender.basis and self.timeline.policy.type in _NO_SURRENDER_VALUE:
             return 0.0
-        value = self._usual_cash_value[:, END] + self.timeline.final * self.on_maturity * self._surrenders_paid[:, END]
+        paid_at_term = self.on_maturity * self.timeline.in_final_step(self._surrenders_paid[:, END])
+        value = self.timeline.with_final(self._usual_cash_value[:, END], paid_at_term)
         if self.surrender.basis and not (self.experience.deaths_first or self.experience.interim_bonus):
             # Withdrawals that act together with deaths fall within the step, and so miss a bonus added at its end.
             value = np.maximum(value - np.diff(self.bonus) * self.surrender_bonus_factor, 0.0)
@@ -195,6 +205,10 @@ class ConventionalBenefits:
         return self.reserve - net_reserve(policy, self.basis, without_expenses + expenses, expenses)
 
     @cached_property
+    def net_reserve(self) -> Floats:
+        return self.reserve - self.reinsured_reserve if np.ndim(self.reinsured_reserve) else self.reserve
+
+    @cached_property
     def cost_of_bonus(self) -> Amounts:
         """The value on the statutory basis of the bonus added at each step's end."""
         return np.diff(self.bonus) * self.factors.level_benefit_at_end if self.timeline.policy.with_profits else 0.0
@@ -206,6 +220,7 @@ class LinkedBenefits:
 
     units: Units
     annuity = cost_of_bonus = reinsured_reserve = 0.0
+    annuity_payments = 0.0, 0.0
 
     @cached_property
     def on_death(self) -> Floats:
@@ -213,7 +228,7 @@ class LinkedBenefits:
 
     @property
     def on_maturity(self) -> Floats:
-        return self.units.value[:, END]
+        return self.units.timeline.in_final_step(self.units.value[:, END])
 
     @cached_property
     def on_surrender(self) -> Floats:

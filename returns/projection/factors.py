@@ -19,7 +19,9 @@ from returns.model.vocabulary import (
     Method,
     PolicyType,
 )
+from returns.projection.figures import figure
 from returns.projection.timeline import Timeline
+from returns.projection.valuation_steps import Benefits, Course, Outgo, annuity_values, benefit_values, expense_values
 
 
 def basic_amounts(timeline: Timeline) -> Amounts:
@@ -28,23 +30,7 @@ def basic_amounts(timeline: Timeline) -> Amounts:
     if policy.type is not PolicyType.DECREASING_TERM and not np.any(policy.escalation):
         return policy.sum_assured
     pattern = basic_benefit(replace(policy, duration=np.maximum(policy.duration, 0)))
-    # The first step may begin just past an anniversary, and then takes the new year's amount.
-    years = np.clip(timeline.duration, 0, timeline.end) // timeline.per_year - np.floor(np.maximum(policy.duration, 0))
-    return np.maximum(pattern.after(np.maximum(years, 0)), 0.0)
-
-
-def annuity_dates(timeline: Timeline) -> tuple[Amounts, Amounts]:
-    """The share of a year's annuity paid at the start of each step, and at its end."""
-    policy = timeline.policy
-    if policy.type is not PolicyType.ANNUITY:
-        return 0.0, 0.0
-    on_dates = timeline.instalments(policy.annuity_frequency)
-    # An instalment in arrears may fall between the valuation date and the first step.
-    overdue = (timeline.duration == timeline.first) & (timeline.first > (policy.duration + 1e-9) * timeline.per_year)
-    at_start = on_dates * np.where(policy.in_arrears, overdue & (timeline.first > 0), timeline.covered)
-    return at_start, timeline.instalments(
-        policy.annuity_frequency, in_arrears=True
-    ) * timeline.covered * policy.in_arrears
+    return timeline.by_year(lambda years: np.maximum(pattern.after(years), 0.0), from_first_step=True)[:, :-1].copy()
 
 
 @dataclass(frozen=True)
@@ -66,17 +52,21 @@ class Factors:
     def endowment(self) -> Floats:
         return self.survival * self.discount
 
+    @cached_property
+    def _course(self) -> Course:
+        return Course(*self.timeline.span, self.survival)
+
     def _to_claim(self, interest: float) -> Floats:
-        """The discount from the start of each step to the payment of a claim that arises in it."""
+        """The discount from the start of each step of the policy year to the payment of a claim that arises in it."""
         m, per_year = self.basis.claim_frequency, self.timeline.per_year
         parts = np.arange(per_year)
         paid = (parts + 0.5) / per_year if m == CONTINUOUS else np.ceil((parts + 1) * m / per_year) / m
-        return np.asarray((1 + interest) ** (parts / per_year - paid))[self.timeline.duration % per_year]
+        return np.asarray((1 + interest) ** (parts / per_year - paid))
 
     @cached_property
-    def _on_death(self) -> Amounts:
+    def _on_death(self) -> Floats:
         covers_death = self.timeline.policy.type in (*PAYS_ON_DEATH, PolicyType.UNIT_LINKED)
-        return (1 - self.survival) * self._to_claim(self.basis.interest) if covers_death else 0.0
+        return self._to_claim(self.basis.interest) if covers_death else np.zeros(self.timeline.per_year)
 
     @cached_property
     def at_term(self) -> Amounts:
@@ -86,18 +76,13 @@ class Factors:
             return vesting_options(replace(policy, duration=policy.term), self.basis).greater
         return float(policy.type in (*PAYS_AT_MATURITY, PolicyType.UNIT_LINKED))
 
-    @cached_property
-    def _on_maturity(self) -> Floats:
-        timeline = self.timeline
-        return np.asarray(timeline.final * self.at_term * np.where(timeline.covered, self.endowment, 1.0))
-
     def _certain(self, amounts: Amounts) -> tuple[Amounts, Amounts]:
         """The guaranteed annuity payment at each step's end, and the value then of the later ones."""
         timeline = self.timeline
         if timeline.policy.type is not PolicyType.ANNUITY or not np.any(timeline.policy.guarantee):
             return 0.0, 0.0
         guaranteed = timeline.duration < timeline.policy.guarantee * timeline.per_year
-        at_start, at_end = (amounts * dates * guaranteed for dates in annuity_dates(timeline))
+        at_start, at_end = (amounts * dates * guaranteed for dates in timeline.annuity_dates)
         return np.asarray(at_end), timeline.value(at_start + at_end * self.discount, self.discount)[:, 1:]
 
     def guarantee(self, amounts: Amounts) -> Amounts:
@@ -105,14 +90,9 @@ class Factors:
         due, later = self._certain(amounts)
         return due + later
 
-    def _payments(self, amounts: Amounts) -> Floats:
-        """The value at the start of each step of the benefits paid in it, other than at maturity."""
-        at_start, at_end = annuity_dates(self.timeline)
-        paid = amounts * (self._on_death + at_start + at_end * self.endowment)
-        return np.asarray(paid + self.guarantee(amounts) * (1 - self.survival) * self.discount)
-
     def benefit(self, amounts: Amounts) -> Floats:
-        return self.timeline.value(self._payments(amounts) + amounts * self._on_maturity, self.endowment)
+        of_one = Benefits(*map(figure, (self._on_death, *self.timeline.annuity_dates, self.at_term)))
+        return benefit_values(self._course, self.discount, of_one, figure(amounts), figure(self.guarantee(amounts)))
 
     @cached_property
     def level_benefit(self) -> Floats:
@@ -121,17 +101,21 @@ class Factors:
     @cached_property
     def level_benefit_at_end(self) -> Floats:
         """The value of 1 of benefit at each step's end, before any maturity is paid."""
-        return np.asarray(self.level_benefit[:, 1:] + self.timeline.final * self.at_term)
+        return self.timeline.with_final(self.level_benefit[:, 1:], self.at_term)
+
+    @cached_property
+    def basic_amounts(self) -> Amounts:
+        return basic_amounts(self.timeline)
 
     @cached_property
     def basic_benefit(self) -> Floats:
-        amounts = basic_amounts(self.timeline)
+        amounts = self.basic_amounts
         level = amounts is self.timeline.policy.sum_assured or self.timeline.policy.type is PolicyType.DEFERRED_ANNUITY
         return self.timeline.policy.sum_assured * self.level_benefit if level else self.benefit(amounts)
 
     @cached_property
     def premium_annuity(self) -> Floats:
-        return self.timeline.value(self.timeline.premium_dates, self.endowment)
+        return annuity_values(self._course, self.discount, self.timeline.premium_dates)
 
     @cached_property
     def net_premium(self) -> Amounts:
@@ -144,10 +128,9 @@ class Factors:
             return 0.0
         compound = basis.bonus_kind is BonusKind.COMPOUND
         declared = basis.bonus_rate * np.diff(timeline.anniversaries)
-        cost = (
-            declared * self.endowment * self.level_benefit_at_end
-            + basis.interim_bonus * basis.bonus_rate * self._on_death
-        )
+        cost = declared * self.endowment * self.level_benefit_at_end
+        if basis.interim_bonus:
+            cost = cost + basis.bonus_rate * (1 - self.survival) * self._on_death[timeline.duration % timeline.per_year]
         growth = 1 + declared * compound
         if np.any(timeline.policy.guarantee) and timeline.policy.type is PolicyType.ANNUITY:
             # Payments that go on after death still earn bonuses.
@@ -163,33 +146,43 @@ class Factors:
             return 0.0
 
         def value(running: Expenses) -> Amounts:
-            return expense_value(replace(policy, duration=policy.term), replace(self.basis, expenses=running), 0.0, 0.0)
+            vested, basis = replace(policy, duration=policy.term), replace(self.basis, expenses=running)
+            return timeline.keep(running, lambda: expense_value(vested, basis, 0.0, 0.0))
 
         prices = (1 + expenses.inflation) ** ((timeline.end - timeline.first) / timeline.per_year)
         per_policy = expenses.renewal_per_policy * value(Expenses(renewal_per_policy=1.0, inflation=expenses.inflation))
         return prices * per_policy + value(Expenses(renewal_of_benefit=expenses.renewal_of_benefit))
 
-    def expenses(self, benefit_value: Floats) -> Floats:
+    @cached_property
+    def _expenses(self) -> Floats:
+        """Without those that are a share of the benefits."""
         timeline, expenses, policy = self.timeline, self.basis.expenses, self.timeline.policy
-        prices = (1 + expenses.inflation) ** timeline.time[:-1]
         frequency = policy.annuity_frequency if policy.type is PolicyType.ANNUITY else policy.frequency
-        renewing = timeline.covered & (timeline.duration >= (expenses.renewal_from_year - 1) * timeline.per_year)
-        at_start, at_end = timeline.policies_per_unit(self.basis.mortality)
-        yearly = expenses.renewal_per_policy * prices * at_start + expenses.renewal_of_benefit * policy.sum_assured
-        outgo = (
-            timeline.instalments(frequency) * yearly
-            + expenses.renewal_of_premium * policy.premium * timeline.premium_dates
+        on_books_at_start, on_books_at_end = timeline.policies_per_unit(self.basis.mortality)
+        real = (1 + self.basis.interest) / (1 + expenses.inflation) - 1
+        per_death = expenses.claim_per_policy if policy.type in PAYS_ON_DEATH else 0.0
+        maturities = (self.at_term > 0) * timeline.in_final_step(on_books_at_end)
+        outgo = Outgo(
+            initial=figure(expenses.at_outset(policy.premium, policy.sum_assured)),
+            per_policy=figure(expenses.renewal_per_policy),
+            of_benefit=figure(expenses.renewal_of_benefit * policy.sum_assured),
+            of_premium=figure(expenses.renewal_of_premium * policy.premium),
+            per_claim=figure(per_death * self._to_claim(real)),
+            per_maturity=figure(expenses.claim_per_policy * maturities * (1 + real) ** (-1 / timeline.per_year)),
+            after_vesting=figure(self.expenses_after_vesting(expenses)),
+            prices=(1 + expenses.inflation) ** timeline.time,
+            on_books=figure(on_books_at_start),
+            running_dates=figure(timeline.dates_in_year(frequency)),
+            premium_dates=timeline.premium_dates,
+            renewal_from=(expenses.renewal_from_year - 1) * timeline.per_year,
         )
-        outgo = renewing * outgo + timeline.entering * expenses.at_outset(policy.premium, policy.sum_assured)
-        if expenses.claim_per_policy and policy.type is not PolicyType.ANNUITY:
-            real = (1 + self.basis.interest) / (1 + expenses.inflation) - 1
-            deaths = (1 - self.survival) * self._to_claim(real) * (policy.type in PAYS_ON_DEATH)
-            maturities = timeline.final * (self.at_term > 0) * self.survival * (1 + real) ** (-1 / timeline.per_year)
-            outgo = outgo + expenses.claim_per_policy * prices * (deaths + maturities * at_end)
-        outgo = outgo + timeline.final * self.endowment * self.expenses_after_vesting(expenses)
-        return timeline.value(outgo, self.endowment) + expenses.claim_of_benefit * benefit_value
+        return expense_values(self._course, self.discount, outgo)
+
+    def expenses(self, benefit_value: Floats) -> Floats:
+        of_benefit = self.basis.expenses.claim_of_benefit
+        return self._expenses + of_benefit * benefit_value if of_benefit else self._expenses
 
 
 def factors_on(timeline: Timeline, basis: Basis) -> Factors:
     """Kept with the timeline, since they are the same under every experience."""
-    return timeline.keep(basis, lambda: Factors(replace(timeline), basis))
+    return timeline.keep(basis, lambda: Factors(timeline.apart(), basis))

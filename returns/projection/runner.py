@@ -15,9 +15,9 @@ from returns.model.experience import Experience
 from returns.model.office import Block, Office, YearEnd
 from returns.model.policy import Policy
 from returns.model.product import Product, class_basis
-from returns.model.vocabulary import Amounts, Floats
+from returns.model.vocabulary import MONTHLY, Amounts, Floats
 from returns.projection.engine import Projection
-from returns.projection.timeline import MONTHLY, Timeline, first_step, last_step
+from returns.projection.timeline import Timeline, first_step, last_step
 
 Summary = TypeVar("Summary")
 Lines = dict[str, Floats]

@@ -1,13 +1,11 @@
 """The compiled steps of a projection. Arrays have one row a policy and one column a step."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from returns.actuarial.rates import CONSTANT_FORCE, RatedLives, policy_year_rates, survive
-from returns.compiled import compiled
-from returns.model.vocabulary import Floats
-
-Whole = NDArray[np.int64]
+from returns.compiled import compilable, compiled
+from returns.model.vocabulary import Amounts, Floats
+from returns.projection.figures import Whole, at
 
 
 @compiled
@@ -31,33 +29,6 @@ def survival(lives: RatedLives, first: Whole, end: Whole, steps: int, per_year: 
 
 
 @compiled
-def decrements(
-    survival: Floats, withdrawal_rates: Floats, first: Whole, end: Whole, deaths_first: bool
-) -> tuple[Floats, Floats]:
-    """The chances of leaving in each step by death and by withdrawal. The last withdrawal rate runs on."""
-    death, withdrawal = np.empty(survival.shape), np.empty(survival.shape)
-    for policy in range(survival.shape[0]):
-        for step in range(survival.shape[1]):
-            q, duration = 1 - survival[policy, step], first[policy] + step
-            w = withdrawal_rates[min(duration, len(withdrawal_rates) - 1)] if 0 <= duration < end[policy] else 0.0
-            death[policy, step] = q if deaths_first else q * (1 - w / 2)
-            withdrawal[policy, step] = w * (1 - q) if deaths_first else w * (1 - q / 2)
-    return death, withdrawal
-
-
-@compiled
-def in_force(count: Floats, death: Floats, withdrawal: Floats, first: Whole, end: Whole) -> Floats:
-    """The number at the start of each step from entry to the end. One that has already ended is there for a step."""
-    numbers = np.zeros(death.shape)
-    for policy in range(death.shape[0]):
-        number = count[policy]
-        for step in range(max(-first[policy], 0), min(max(end[policy] - first[policy], 1), death.shape[1])):
-            numbers[policy, step] = number
-            number *= 1 - death[policy, step] - withdrawal[policy, step]
-    return numbers
-
-
-@compiled
 def by_duration(rates: Floats, first: Whole, steps: int) -> Floats:
     """Each policy's rate in each step, from rates by duration. The first serves before entry, and the last runs on."""
     found = np.empty((len(first), steps))
@@ -68,13 +39,25 @@ def by_duration(rates: Floats, first: Whole, steps: int) -> Floats:
 
 
 @compiled
-def instalments(period: Whole, amount: Floats, first: Whole, stop: Whole, steps: int) -> Floats:
-    """The amount in every `period`th step from entry, until the duration `stop`."""
+def by_year(amounts: Floats, first: Whole, end: Whole, passed: Whole, dates: int, per_year: int) -> Floats:
+    """From amounts by the anniversaries reached beyond those `passed`, the amount at each date. The last runs on."""
+    found = np.empty((len(first), dates))
+    for policy in range(len(first)):
+        year, anniversary = 0, (passed[policy] + 1) * per_year
+        for date in range(dates):
+            while anniversary <= min(first[policy] + date, end[policy]):
+                year, anniversary = year + 1, anniversary + per_year
+            found[policy, date] = at(amounts, policy, year)
+    return found
+
+
+@compiled
+def instalments(share_due: Floats, period: Whole, first: Whole, stop: Whole, steps: int) -> Floats:
+    """Each policy's row of the shares due, from its entry until the duration `stop`."""
     due = np.zeros((len(first), steps))
     for policy in range(len(first)):
-        start = max(-first[policy], -first[policy] % period[policy])
-        for step in range(start, min(stop[policy] - first[policy], steps), period[policy]):
-            due[policy, step] = amount[policy]
+        for step in range(max(-first[policy], 0), min(stop[policy] - first[policy], steps)):
+            due[policy, step] = share_due[period[policy], first[policy] + step]
     return due
 
 
@@ -102,15 +85,54 @@ def accumulate(start: Floats, payments: Floats, growth: Floats) -> Floats:
 
 
 @compiled
-def discount_back(outgo: Floats, factor: Floats, floor: Floats) -> Floats:
+def discount_back(outgo: Floats, factor: Floats, floor: Floats, policies: int, steps: int) -> Floats:
     """V = the larger of the floor and outgo + factor x V', at the start of each step. It is nil after the last."""
-    value = np.zeros((outgo.shape[0], outgo.shape[1] + 1))
-    for policy in range(outgo.shape[0]):
+    value = np.zeros((policies, steps + 1))
+    for policy in range(policies):
         later = 0.0
-        for step in range(outgo.shape[1] - 1, -1, -1):
-            later = max(floor[policy, step], outgo[policy, step] + factor[policy, step] * later)
+        for step in range(steps - 1, -1, -1):
+            later = max(at(floor, policy, step), at(outgo, policy, step) + at(factor, policy, step) * later)
             value[policy, step] = later
     return value
+
+
+@compiled
+def later_flows(at_start: Floats, at_end: Floats, v: Floats, first: Whole, end: Whole) -> Floats:
+    """Their value at each date by which a policy has entered and not yet ended. `v` is each step's discount."""
+    value = np.zeros((len(first), len(v) + 1))
+    for policy in range(len(first)):
+        later = 0.0
+        for step in range(min(max(end[policy] - first[policy], 1), len(v)) - 1, max(-first[policy], -1), -1):
+            later = at(at_start, policy, step) + at(at_end, policy, step) * v[step] + v[step] * later
+            value[policy, step] = later
+    return value
+
+
+@compiled
+def held(opening: Floats, continuing: Floats, per_policy: Floats) -> Floats:
+    """For the number in force at the valuation date, and for those that continue after each step."""
+    total = np.empty((continuing.shape[0], continuing.shape[1] + 1))
+    for policy in range(continuing.shape[0]):
+        total[policy, 0] = opening[policy] * per_policy[policy, 0]
+        for step in range(continuing.shape[1]):
+            total[policy, step + 1] = continuing[policy, step] * per_policy[policy, step + 1]
+    return total
+
+
+@compilable
+def investment_return(held: Amounts, income_at_start: Amounts, net_return: Amounts, unit_return: Amounts) -> Amounts:
+    return (held + income_at_start) * net_return + unit_return
+
+
+@compiled
+def profits(held: Floats, income: Floats, outgo: Floats, net_return: Floats, unit_return: Floats) -> Floats:
+    """What emerges at each step's end if assets equal to `held` are kept (Bunch 4.1)."""
+    profit = np.empty(income.shape)
+    for p in range(income.shape[0]):
+        for step in range(income.shape[1]):
+            earned = investment_return(held[p, step], income[p, step], net_return[step], at(unit_return, p, step))
+            profit[p, step] = income[p, step] + earned - outgo[p, step] - (held[p, step + 1] - held[p, step])
+    return profit
 
 
 @compiled
@@ -126,27 +148,3 @@ def accumulation_units(
             units = max(units - mortality_charge[policy, step] * max(uncovered_sum[policy, step] - units, 0.0), 0.0)
             invested[policy, step], opening[policy, step + 1] = units, units * growth[policy, step]
     return opening, invested
-
-
-@compiled
-def asset_shares(
-    start: Floats,
-    income: Floats,
-    outgo: Floats,
-    growth: Floats,
-    survivors: Floats,
-    withdrawals: Floats,
-    surrender_value: Floats,
-    share_paid: Floats,
-) -> Floats:
-    """The fund at each step's end for each of the `survivors` of its deaths. What leavers do not take stays in."""
-    shares = np.zeros(income.shape)
-    for policy in range(income.shape[0]):
-        fund = start[policy]
-        for step in range(income.shape[1]):
-            fund = (fund + income[policy, step]) * growth[policy, step] - outgo[policy, step]
-            if survivors[policy, step] > 0:
-                shares[policy, step] = fund / survivors[policy, step]
-                payout = max(surrender_value[policy, step], share_paid[policy, step] * shares[policy, step])
-                fund -= withdrawals[policy, step] * payout
-    return shares

@@ -6,7 +6,7 @@ An array has one row a policy, and either one column a step or, for a value held
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,18 +20,26 @@ from returns.lazy import cached_property
 from returns.model.mortality import Mortality
 from returns.model.policy import Policy
 from returns.model.scale import Scale
-from returns.model.vocabulary import CONTINUOUS, Amounts, Floats, Lives
+from returns.model.vocabulary import CONTINUOUS, MONTHLY, YEARLY, Amounts, Floats, Lives, PolicyType
 from returns.projection import steps
-from returns.projection.steps import Whole
+from returns.projection.figures import Whole, figure
 
 Kept = TypeVar("Kept")
 Mask = NDArray[np.bool_]
-MONTHLY, YEARLY = 12, 1
+_MOST_YEARS = 280
+"""Beyond any policy's end: the oldest age in a table, and the greatest rating."""
 
 
 def share(amount: Amounts, among: Floats) -> Floats:
     """The amount for each of a number that may be nil."""
     return np.asarray(np.divide(amount, among, out=np.zeros(among.shape), where=among > 0))
+
+
+@cache
+def share_due(per_year: int) -> Floats:
+    """The share of a yearly amount due at each duration, with a row for each period between payments. Row 0 is nil."""
+    periods, durations = np.arange(1, per_year + 1)[:, None], np.arange(_MOST_YEARS * per_year)
+    return np.vstack([np.zeros(len(durations)), (durations % periods == 0) / (per_year / periods)])
 
 
 def first_step(duration: Amounts, per_year: int) -> Whole:
@@ -90,9 +98,11 @@ class Timeline:
             self._kept[key] = work()
         return self._kept[key]  # type: ignore[no-any-return]
 
-    @cached_property
-    def nil(self) -> Floats:
-        return np.zeros(self.shape)
+    def apart(self) -> "Timeline":
+        """The same timeline, for what is to be kept with this one. A cycle of references would hold on to memory."""
+        twin = replace(self)
+        vars(twin).update(premium_dates=self.premium_dates, annuity_dates=self.annuity_dates)
+        return twin
 
     def whole(self, figure: Amounts | Mask) -> Floats:
         """Any figure as a full array of steps, as the compiled steps take it."""
@@ -128,22 +138,51 @@ class Timeline:
         return np.asarray(self.duration == 0)
 
     @cached_property
-    def anniversaries(self) -> Whole:
-        """How many have passed since the valuation date, at the start of each step and at the end."""
-        reached = np.clip(self.first + np.arange(self.steps + 1), 0, self.end) // self.per_year
-        passed = np.maximum(reached - np.floor(np.maximum(self.policy.duration, 0)).astype(np.int64), 0)
-        passed[:, 0] = 0
-        return np.asarray(passed)
+    def _final_cells(self) -> tuple[NDArray[np.intp], Whole]:
+        """A projection of a policy's past stops short of its end, and then this is the last step."""
+        return np.arange(len(self.first)), np.clip(self.end - self.first - 1, 0, self.steps - 1).ravel()
 
-    def by_year(self, amount_after: Callable[[Floats], Amounts]) -> Floats:
-        """An amount that changes at anniversaries, from a function of how many have passed."""
-        years = np.arange(self.anniversaries[:, -1].max() + 1.0)
-        amounts = np.broadcast_to(amount_after(years), (len(self.first), len(years)))
-        return np.take_along_axis(amounts, self.anniversaries, axis=1)
+    def in_final_step(self, amounts: Amounts | Mask) -> Floats:
+        """From a figure for each step, each policy's in the step in which it ends."""
+        return np.asarray(np.broadcast_to(amounts, self.shape)[self._final_cells][:, None])
+
+    def with_final(self, amounts: Amounts, extra: Amounts) -> Floats:
+        """A figure for each step, with something more for each policy in the step in which it ends."""
+        line = np.array(np.broadcast_to(amounts, self.shape), float)
+        line[self._final_cells] += np.ravel(extra * (self.end - self.first <= self.steps))
+        return line
+
+    def at_entry(self, amounts: Floats) -> Floats:
+        """An amount for each policy, in the step in which it enters."""
+        line, first = np.zeros(self.shape), self.first.ravel()
+        entrants = np.flatnonzero((first <= 0) & (-first < self.steps))
+        line[entrants, -first[entrants]] = amounts[entrants]
+        return line
+
+    @cached_property
+    def anniversaries(self) -> Floats:
+        """How many have passed since the valuation date, at the start of each step and at the end."""
+        return self.by_year(lambda years: years)
+
+    def by_year(self, amount_after: Callable[[Floats], Amounts], *, from_first_step: bool = False) -> Floats:
+        """An amount that changes at anniversaries, from a function of how many have passed.
+
+        The first step may begin just past an anniversary. That counts from the step's end, unless `from_first_step`.
+        """
+        passed = np.floor(np.maximum(self.policy.duration, 0)).astype(np.int64).ravel()
+        amounts = figure(amount_after(np.arange(self.steps // self.per_year + 3.0)))
+        found = steps.by_year(amounts, *self.span, passed, self.steps + 1, self.per_year)
+        if not from_first_step:
+            found[:, 0] = amounts[:, 0]
+        return found
 
     def by_duration(self, scale: Scale) -> Floats:
-        """A scale's rate for each step from entry. The last runs on."""
-        return np.append(scale.rates[:: MONTHLY // self.per_year], scale.rates[-1])
+        """A scale's rate for each step from entry, to beyond the end of every policy."""
+        return scale.at(np.arange(self._longest + 1) * (MONTHLY // self.per_year))
+
+    @cached_property
+    def _longest(self) -> int:
+        return int(max(self.end.max(), self.first.max()))
 
     def scale(self, scale: Scale) -> Amounts:
         """A scale's rate in each step, by policy duration."""
@@ -151,42 +190,47 @@ class Timeline:
             return float(scale.rates[0])
         return steps.by_duration(self.by_duration(scale), self.first.ravel(), self.steps)
 
-    def at_entry(self, amount: Floats) -> Floats:
-        """An amount for each policy, in the step in which it enters."""
-        line, first = np.zeros(self.shape), self.first.ravel()
-        entrants = np.flatnonzero((first <= 0) & (-first < self.steps))
-        line[entrants, -first[entrants]] = amount[entrants, 0]
-        return line
+    def period(self, frequency: Amounts) -> Whole:
+        """Steps between payments. Those more frequent than the steps, or out of step with them, are spread evenly."""
+        m = np.ravel(frequency).astype(np.int64)
+        in_step = (m != CONTINUOUS) & (self.per_year % np.maximum(m, 1) == 0)
+        return np.where(in_step, self.per_year // np.maximum(m, 1), 1)
 
-    def _times_a_year(self, frequency: Amounts) -> Whole:
-        """Payments more frequent than the steps, or out of step with them, are spread evenly over the steps."""
-        m = np.asarray(frequency, dtype=np.int64)
-        return np.where((m == CONTINUOUS) | (self.per_year % np.maximum(m, 1) != 0), self.per_year, m)
+    def dates_in_year(self, frequency: Amounts) -> Floats:
+        """The share of a yearly amount that falls due at the start of each step of the policy year."""
+        return share_due(self.per_year)[self.period(frequency), : self.per_year]
 
-    def instalments(self, frequency: Amounts, *, in_arrears: bool = False) -> Amounts:
-        """The share of a yearly amount that falls due at the start of each step, or at its end."""
-        m = self._times_a_year(frequency)
-        if (m == self.per_year).all():
-            return 1 / self.per_year
-        year = ((self.duration[:, : self.per_year] + in_arrears) % (self.per_year // m) == 0) / m
-        return np.tile(year, -(-self.steps // self.per_year))[:, : self.steps]
+    def instalments(self, frequency: Amounts, until: Whole, *, in_arrears: bool = False) -> Floats:
+        """The same in each step, at its start or its end, from entry until a duration."""
+        due = np.roll(share_due(self.per_year), -1, axis=1) if in_arrears else share_due(self.per_year)
+        return steps.instalments(due, self.period(frequency), self.first.ravel(), until.ravel(), self.steps)
+
+    @cached_property
+    def premiums_stop(self) -> Whole:
+        return np.minimum(self.policy.premium_term * self.per_year, self.end).astype(np.int64)
 
     @cached_property
     def premium_dates(self) -> Floats:
         """The share of a year's premium due at the start of each step."""
-        return self.premiums_due(1.0)
+        return self.instalments(self.policy.frequency, self.premiums_stop)
 
-    def premiums_due(self, yearly: Amounts) -> Floats:
-        m, stop = (
-            self._times_a_year(self.policy.frequency),
-            np.minimum(self.policy.premium_term * self.per_year, self.end),
+    @cached_property
+    def annuity_dates(self) -> tuple[Amounts, Amounts]:
+        """The share of a year's annuity paid at the start of each step, and at its end."""
+        policy = self.policy
+        if policy.type is not PolicyType.ANNUITY:
+            return 0.0, 0.0
+        # An instalment in arrears may fall between the valuation date and the first step.
+        overdue = (self.first > (policy.duration + TIME_TOLERANCE) * self.per_year) & (self.first > 0)
+        at_start = self.instalments(
+            policy.annuity_frequency, np.where(policy.in_arrears, self.first + overdue, self.end)
         )
-        period, amount = np.ravel(self.per_year // m), np.ravel(yearly / m)
-        return steps.instalments(period, amount, self.first.ravel(), stop.astype(np.int64).ravel(), self.steps)
+        at_end = self.instalments(policy.annuity_frequency, np.where(policy.in_arrears, self.end, 0), in_arrears=True)
+        return at_start, at_end
 
     def survival(self, mortality: Mortality) -> Floats:
         """The chance that the policy's status survives each step, given that it has survived so far."""
-        return self._status_survival(self.policy, mortality)
+        return self.keep(mortality, lambda: self._status_survival(self.policy, mortality))
 
     def policies_per_unit(self, mortality: Mortality) -> tuple[Amounts, Amounts]:
         """At each step's start and end, the policies on the books for each whole benefit in force.
@@ -195,12 +239,15 @@ class Timeline:
         """
         if not reverts_in_part(self.policy):
             return 1.0, 1.0
+        return self.keep(("on the books", mortality), lambda: self._policies_per_unit(mortality))
+
+    def _policies_per_unit(self, mortality: Mortality) -> tuple[Floats, Floats]:
         policies, benefits = (
-            steps.survivorship(np.ones(len(self.first)), self._status_survival(policy, mortality))
-            for policy in (on_the_books(self.policy), self.policy)
+            steps.survivorship(np.ones(len(self.first)), survival)
+            for survival in (self._status_survival(on_the_books(self.policy), mortality), self.survival(mortality))
         )
         ratio = share(policies, benefits)
-        return ratio[:, :-1], ratio[:, 1:]
+        return figure(ratio[:, :-1]), figure(ratio[:, 1:])
 
     def _status_survival(self, policy: Policy, mortality: Mortality) -> Floats:
         status = status_of(policy, mortality)
@@ -227,9 +274,7 @@ class Timeline:
 
     def value(self, outgo: Amounts, factor: Amounts, floor: Amounts = -math.inf) -> Floats:
         """Work back from the end: V = outgo + factor x V', and not less than the floor."""
-        return steps.discount_back(
-            *(np.broadcast_to(np.asarray(each, float), self.shape) for each in (outgo, factor, floor))
-        )
+        return steps.discount_back(figure(outgo), figure(factor), figure(floor), *self.shape)
 
     def accumulate(self, start: Amounts, payments: Amounts, growth: Amounts) -> Floats:
         """Work forward from the start: F' = (F + payment) x growth."""

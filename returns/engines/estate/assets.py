@@ -10,8 +10,8 @@ import numpy as np
 
 from returns.actuarial.assets import redemption_yield, stock_price
 from returns.model.estate import Holding, Investments, Paths
-from returns.model.vocabulary import Amounts, Floats
-from returns.projection.timeline import MONTHLY, share
+from returns.model.vocabulary import MONTHLY, Amounts, Floats
+from returns.projection.timeline import share
 
 _EQUITIES, _PROPERTY, _REAL, _GILTS = 0, 1, slice(0, 2), slice(2, None)
 _LEAST_UNDATED_YIELD = 0.001

@@ -1,11 +1,11 @@
 """The bonus reserve of a chunk of policies, and the profits that emerge when it is held (Bunch 5)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from returns.engines.statutory.projected_margin import GroupRatios, at_dates, margin_per_policy
+from returns.lazy import cached_property
 from returns.model.experience import Experience
 from returns.model.rules import Rules
 from returns.model.vocabulary import Amounts, Floats
@@ -22,11 +22,6 @@ LINES = FLOWS + BALANCES
 def transfers(projection: Projection) -> Amounts:
     """Shareholders take their share alongside bonuses. Surplus on other business stays in the fund."""
     return projection.transfers if projection.timeline.policy.with_profits and projection.shareholder_share else 0.0
-
-
-def transfer_per_bonus(shareholder_share: float) -> float:
-    """Nil where shareholders take everything, since that fund has no bonuses."""
-    return shareholder_share / (1 - shareholder_share) if shareholder_share < 1 else 0.0
 
 
 def unit_reserve(projection: Projection) -> Amounts:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from returns.engines.estate.bonus_reserve import LINES, transfer_per_bonus
+from returns.engines.estate.bonus_reserve import LINES
 from returns.engines.estate.business import Business
 from returns.engines.estate.model_office import ModelOffice
 from returns.engines.estate.scenarios import monthly_index
-from returns.model.vocabulary import Floats
-from returns.projection.timeline import MONTHLY
+from returns.model.accounts import transfer_per_bonus
+from returns.model.vocabulary import MONTHLY, Floats
 
 NUDGE = 0.1
 """The change by which a line's response is measured."""

@@ -15,11 +15,10 @@ from returns.model.experience import Experience
 from returns.model.office import YearEnd
 from returns.model.rules import Rules
 from returns.model.scale import Scale
-from returns.model.vocabulary import BonusKind, Floats
+from returns.model.vocabulary import MONTHLY, BonusKind, Floats
 from returns.projection import runner
 from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, Chunk
-from returns.projection.timeline import MONTHLY
 
 Summary = TypeVar("Summary")
 Change = Callable[[Experience], Experience]

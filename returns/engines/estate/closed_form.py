@@ -10,8 +10,7 @@ from returns.engines.estate.model_office import GROWTH_TRIED, ModelOffice
 from returns.engines.estate.roots import root
 from returns.engines.estate.subsidy import present_value
 from returns.model.estate import StatedCase
-from returns.model.vocabulary import Amounts, Floats
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY, Amounts, Floats
 
 
 def _annuity(force: float, years: Amounts) -> Amounts:

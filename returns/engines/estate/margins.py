@@ -12,8 +12,8 @@ import numpy as np
 
 from returns.model.mutual import Mutual, Tranche
 from returns.model.policy import Policy
-from returns.model.vocabulary import Floats, PolicyType
-from returns.projection.timeline import YEARLY, Timeline
+from returns.model.vocabulary import YEARLY, Floats, PolicyType
+from returns.projection.timeline import Timeline
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pandas as pd
 from returns.engines.estate.assets import Fund
 from returns.engines.estate.scenarios import central_path
 from returns.model.estate import Investments
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY
 
 _TRIED, _ROUNDS, _MOST = 128, 4, 20.0
 

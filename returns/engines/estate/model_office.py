@@ -13,10 +13,9 @@ from returns.engines.estate.business import Business
 from returns.engines.estate.roots import root
 from returns.model.estate import LONG_RUN, Growth, Investigation
 from returns.model.experience import Experience
-from returns.model.vocabulary import Floats
+from returns.model.vocabulary import MONTHLY, Floats
 from returns.projection import steps
 from returns.projection.economy import Economy
-from returns.projection.timeline import MONTHLY
 
 DATES = np.arange(LONG_RUN * MONTHLY + 1) / MONTHLY
 GROWTH_TRIED = np.linspace(-0.5, 0.5, 41)

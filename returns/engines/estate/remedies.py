@@ -13,8 +13,8 @@ from returns.engines.estate.roots import root
 from returns.engines.estate.subsidy import present_value
 from returns.model.estate import Remedies
 from returns.model.experience import Experience
+from returns.model.vocabulary import MONTHLY
 from returns.projection.economy import Economy
-from returns.projection.timeline import MONTHLY
 
 HIGHEST_BONUS, HIGHEST_MULTIPLE = 0.24, 10.0
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from returns.model.estate import Generator, Investments, Paths
-from returns.model.vocabulary import Floats
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY, Floats
 
 
 def central_path(investments: Investments, inflation: float, years: int, copies: int = 1) -> Paths:

@@ -19,8 +19,7 @@ from returns.engines.estate.model_office import ModelOffice
 from returns.engines.estate.remedies import changed
 from returns.engines.estate.scenarios import central_path, generate, monthly_index
 from returns.model.estate import BonusRule, Generator, Holding, Investments, Paths
-from returns.model.vocabulary import Floats
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY, Floats
 
 RESERVES = ("bonus_reserve", "statutory_reserve")
 _LINES = ("income_at_start", "outgo_at_end", *RESERVES)

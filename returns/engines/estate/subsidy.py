@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from returns.engines.estate.bonus_reserve import ProfitTest, transfer_per_bonus
+from returns.engines.estate.bonus_reserve import ProfitTest
 from returns.engines.estate.business import Business
 from returns.engines.estate.roots import root
-from returns.model.vocabulary import PAYS_AT_MATURITY, Floats, PolicyType
-from returns.projection.timeline import MONTHLY, share
+from returns.model.accounts import transfer_per_bonus
+from returns.model.vocabulary import MONTHLY, PAYS_AT_MATURITY, Floats, PolicyType
+from returns.projection.timeline import share
 
 _RATES_TRIED = np.expm1(np.linspace(math.log(0.2), math.log(11), 161))
 _NEGLIGIBLE = 1e-9

@@ -10,6 +10,7 @@ from returns.engines.independent.assets import asset_cash_flows, asset_values, v
 from returns.engines.independent.cash_flows import TIMES, liability_cash_flows
 from returns.engines.independent.schedule5 import per_unit
 from returns.engines.independent.updater import Estimate, estimate
+from returns.model.accounts import transfer_per_bonus
 from returns.model.basis import Basis
 from returns.model.mortality import Mortality
 from returns.model.published import OpinionSettings, Published
@@ -134,7 +135,9 @@ def shareholders_interest(
     shortfall.
     """
     surplus = free_assets + future_bonus_value
-    with_bonus = min(future_bonus_value * share / (1 - share) if share < 1 else math.inf, share * max(surplus, 0.0))
+    with_bonus = min(
+        future_bonus_value * transfer_per_bonus(share) if share < 1 else math.inf, share * max(surplus, 0.0)
+    )
     remainder = share * surplus - with_bonus if surplus >= 0 else surplus
     new_premiums = accounts["new_premiums"] if settings.new_business_years else 0.0
     parts = {

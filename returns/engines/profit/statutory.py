@@ -1,9 +1,11 @@
 """The statutory solvency method: profit is what is transferred to shareholders (O'Brien 4.1)."""
 
+from returns.model.accounts import transfer_per_bonus
+
 
 def entitlement(cost_of_bonuses: float, shareholder_share: float) -> float:
     """The transfer that goes with bonuses of this cost: a ninth of it in a 90:10 fund."""
-    return cost_of_bonuses * shareholder_share / (1 - shareholder_share) if shareholder_share < 1 else 0.0
+    return cost_of_bonuses * transfer_per_bonus(shareholder_share)
 
 
 def capital_injected(transfer: float, injections_are_capital: bool) -> float:

@@ -7,12 +7,15 @@ import numpy as np
 from returns.model.scale import NIL
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.engine import Projection
+from returns.projection.figures import figure
+from returns.projection.steps import later_flows
 
 
 def discounted(projection: Projection, at_end: Amounts, at_start: Amounts = 0.0, rate: Amounts | None = None) -> Floats:
     """The value of later flows, at the net earned rate unless another rate a step is given."""
     v = 1 / (1 + (projection.economy.net_return if rate is None else rate))
-    return projection.timeline.value(at_start + at_end * v, v) * projection.timeline.running
+    timeline = projection.timeline
+    return later_flows(figure(at_start), figure(at_end), np.full(timeline.steps, v), *timeline.span)
 
 
 def minimum_actuarial_reserve(projection: Projection) -> Floats:

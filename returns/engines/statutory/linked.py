@@ -10,10 +10,9 @@ from returns.model.basis import Basis
 from returns.model.experience import Experience
 from returns.model.office import Block
 from returns.model.product import Product
-from returns.model.vocabulary import Amounts
+from returns.model.vocabulary import MONTHLY, Amounts
 from returns.projection.benefits import START
 from returns.projection.runner import Chunk, split
-from returns.projection.timeline import MONTHLY
 
 
 def _chunks(block: Block, product: Product, basis: Basis) -> Iterator[Chunk]:

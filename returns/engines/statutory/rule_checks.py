@@ -10,7 +10,7 @@ from returns.checks import Check, CheckKind
 from returns.engines.statutory.reinvestment import FREE_YEARS, limited_rate
 from returns.engines.statutory.resilience import after_tax, class_reserves
 from returns.engines.statutory.year import Valuation
-from returns.model.accounts import BONUS_PAID, Account
+from returns.model.accounts import BONUS_PAID, Account, transfer_per_bonus
 from returns.model.basis import Basis
 from returns.model.vocabulary import Method, PolicyType
 
@@ -227,5 +227,5 @@ def _transfers(valuation: Valuation) -> Iterator[Check]:
                 "",
                 "Transfer",
                 transfer,
-                bonus * fund.shareholder_share / (1 - fund.shareholder_share),
+                bonus * transfer_per_bonus(fund.shareholder_share),
             )

@@ -11,8 +11,7 @@ from returns.engines.estate.closed_form import ClosedForm, closed_form_growth, l
 from returns.engines.estate.model_office import ModelOffice, sustainable_growth
 from returns.jobs.estate.part import Part, estate_chart, fifth_years, growth_shown, pounds, worded, years_shown
 from returns.model.estate import LONG_RUN, Investigation
-from returns.model.vocabulary import Floats
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY, Floats
 from returns.reports.report import Block, Column, Headline, Table
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table

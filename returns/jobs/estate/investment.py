@@ -10,7 +10,7 @@ from returns.engines.estate.model_office import ModelOffice
 from returns.engines.estate.solvency import Simulation, insolvency, simulate
 from returns.jobs.estate.part import NEAR, Part, estate_chart, fifth_years, pounds, some_years
 from returns.model.estate import BonusRule, Generator, Holding, Paths
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Paragraph
 from returns.reports.styles import Style, Value
 from returns.reports.tables import facts_table, frame_table

@@ -10,8 +10,8 @@ from returns.engines.estate.remedies import supportable_terms
 from returns.engines.estate.subsidy import subsidy_tests
 from returns.jobs.estate.part import Part, accounts_table, pounds, some_years, terminal_bonus_notes, worded
 from returns.model.estate import Investigation
+from returns.model.vocabulary import MONTHLY
 from returns.projection.economy import Economy
-from returns.projection.timeline import MONTHLY
 from returns.reports.report import Block, Column, Table
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table

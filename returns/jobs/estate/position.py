@@ -8,7 +8,7 @@ from returns.checks import Check, CheckKind
 from returns.engines.estate.model_office import ModelOffice
 from returns.jobs.estate.part import Part, pounds
 from returns.model.estate import Investigation
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY
 from returns.reports.report import Block, Column, Headline
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table

@@ -19,7 +19,7 @@ from returns.jobs.estate.part import (
     years_shown,
 )
 from returns.model.estate import LONG_RUN, Investigation
-from returns.projection.timeline import MONTHLY
+from returns.model.vocabulary import MONTHLY
 from returns.reports.report import Block, Column, Headline, Paragraph
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table

@@ -44,14 +44,14 @@ def mistype(policies, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_experience_as_assumed_leaves_only_the_unwinding(seed):
-    result = returns.profit(simulated_books(seed))
+    result = returns.profit(simulated_office(seed))
     assert not failed(result)
     assert residuals(result) == approx((0, 0, 0), abs=PENNY)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_one_mistyped_amount_or_date_fails_a_check(seed):
-    office = simulated_books(seed)
+    office = simulated_office(seed)
     reference = mistype(office["policies"], seed)
     result = returns.profit(office)
     assert any(check.name == "continuing" and reference in check.description for check in result.checks)

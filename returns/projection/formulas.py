@@ -1,0 +1,236 @@
+"""Each cash flow's formula, for one model point in every step from its entry to its end.
+
+`t` counts those steps. Premiums, commission and running expenses fall at the start of a step; claims, tax, bonuses and
+transfers at its end. A formula fills in the lines that it is named for.
+"""
+
+from typing import NamedTuple
+
+from returns.compiled import formula
+from returns.model.vocabulary import Floats
+
+
+class Lines(NamedTuple):
+    """For all the policies of a model point."""
+
+    in_force: Floats
+    continuing: Floats
+    income_at_start: Floats
+    outgo_at_end: Floats
+    bonus_transfers: Floats
+    deaths: Floats
+    withdrawals: Floats
+    premiums: Floats
+    commission: Floats
+    renewal_expenses: Floats
+    claim_expenses: Floats
+    expense_relief: Floats
+    annuities_at_start: Floats
+    annuities_at_end: Floats
+    death_claims: Floats
+    surrenders: Floats
+    terminal_bonus: Floats
+    cost_of_bonus: Floats
+    asset_share: Floats
+    bonus_on_surrender: Floats
+    early_costs: Floats
+    early_claims: Floats
+    late_claims: Floats
+
+
+class Costs(NamedTuple):
+    """The expenses that are the same for every policy. Renewal expenses run from a duration in steps."""
+
+    renewal_of_premium: float
+    premium_expenses_inflate: bool
+    renewal_of_benefit: float
+    claim_per_policy: float
+    claim_of_benefit: float
+    renewal_from: int
+
+
+@formula
+def numbers(
+    lines: Lines, steps: int, count: float, survival: Floats, withdrawal_rate: Floats, deaths_first: bool
+) -> float:
+    """In force at each step's start, dying, withdrawing and continuing. Returns the number that mature or expire."""
+    deaths, withdrawals, in_force, continuing = lines.deaths, lines.withdrawals, lines.in_force, lines.continuing
+    number = count
+    for t in range(steps):
+        q, w = 1 - survival[t], withdrawal_rate[t]
+        death = q if deaths_first else q * (1 - w / 2)
+        withdrawal = w * (1 - q) if deaths_first else w * (1 - q / 2)
+        in_force[t], deaths[t], withdrawals[t] = number, number * death, number * withdrawal
+        number *= 1 - death - withdrawal
+        continuing[t] = number
+    continuing[steps - 1] = 0.0
+    return number
+
+
+@formula
+def premiums(lines: Lines, steps: int, yearly: float, share_due: Floats, commission_rate: Floats) -> None:
+    """And commission. `share_due` runs only as long as premiums are payable."""
+    for t in range(len(share_due)):
+        lines.premiums[t] = lines.in_force[t] * yearly * share_due[t]
+        lines.commission[t] = lines.premiums[t] * commission_rate[t]
+    for t in range(len(share_due), steps):
+        lines.premiums[t] = lines.commission[t] = 0.0
+
+
+@formula
+def annuities(lines: Lines, steps: int, in_advance: Floats, in_arrears: Floats) -> None:
+    for t in range(steps):
+        lines.annuities_at_start[t] = lines.in_force[t] * in_advance[t]
+    for t in range(steps):
+        lines.annuities_at_end[t] = (lines.in_force[t] - lines.deaths[t]) * in_arrears[t]
+
+
+@formula
+def renewal_expenses(
+    lines: Lines,
+    steps: int,
+    per_policy: float,
+    of_benefit: float,
+    on_books: Floats,
+    prices: Floats,
+    costs: Costs,
+    waits: int,
+) -> None:
+    """`per_policy` and `of_benefit` are for one step. They are not spent in the first `waits` steps."""
+    for t in range(steps):
+        of_premium = costs.renewal_of_premium * (prices[t] if costs.premium_expenses_inflate else 1.0)
+        running = lines.in_force[t] * (per_policy * prices[t] * on_books[t] + of_benefit)
+        spent = running + of_premium * lines.premiums[t] if t >= waits else 0.0
+        lines.renewal_expenses[t] = spent + costs.claim_of_benefit * lines.annuities_at_start[t]
+
+
+@formula
+def claims(lines: Lines, steps: int, on_death: Floats, on_surrender: Floats) -> None:
+    """On death and on surrender, before any terminal bonus."""
+    for t in range(steps):
+        lines.death_claims[t] = lines.deaths[t] * on_death[t]
+    for t in range(steps):
+        lines.surrenders[t] = lines.withdrawals[t] * on_surrender[t]
+
+
+@formula
+def claim_expenses(lines: Lines, steps: int, per_death: float, prices: Floats, costs: Costs) -> None:
+    for t in range(steps):
+        paid = lines.death_claims[t] + lines.annuities_at_end[t]
+        lines.claim_expenses[t] = per_death * prices[t] * lines.deaths[t] + costs.claim_of_benefit * paid
+
+
+@formula
+def early_costs(lines: Lines, steps: int, initial_expenses: float) -> None:
+    for t in range(steps):
+        lines.early_costs[t] = lines.commission[t] + lines.renewal_expenses[t]
+    lines.early_costs[0] += initial_expenses
+
+
+@formula
+def expense_relief(lines: Lines, steps: int, rate: Floats) -> None:
+    for t in range(steps):
+        lines.expense_relief[t] = rate[t] * (lines.early_costs[t] + lines.claim_expenses[t])
+
+
+@formula
+def cost_of_bonus(lines: Lines, steps: int, per_policy: Floats) -> None:
+    """Reversionary bonus, for all who survive the step's deaths."""
+    for t in range(steps):
+        lines.cost_of_bonus[t] = (lines.in_force[t] - lines.deaths[t]) * per_policy[t]
+
+
+@formula
+def bonus_on_deaths(lines: Lines, steps: int, sum_assured: float, scale: Floats) -> None:
+    """It opens the line of terminal bonus, and is added to the claims."""
+    for t in range(steps):
+        lines.terminal_bonus[t] = lines.deaths[t] * scale[t] * sum_assured
+        lines.death_claims[t] += lines.terminal_bonus[t]
+
+
+@formula
+def bonus_by_scale(
+    lines: Lines, steps: int, sum_assured: float, scale: Floats, on_surrender: Floats, worth: Floats
+) -> None:
+    """For each policy that is surrendered for a value. `worth` is what 1 of bonus adds to that value."""
+    for t in range(steps):
+        lines.bonus_on_surrender[t] = scale[t] * sum_assured * worth[t] if on_surrender[t] > 0 else 0.0
+
+
+@formula
+def asset_shares(
+    lines: Lines,
+    steps: int,
+    fund: float,
+    growth: Floats,
+    on_surrender: Floats,
+    share_paid: Floats,
+    transfer_per_bonus: float,
+) -> None:
+    """For one policy at each step's end, before anyone withdraws. What leavers do not take stays in."""
+    for t in range(steps):
+        income = lines.premiums[t] - lines.early_costs[t] - lines.annuities_at_start[t]
+        outgo = lines.death_claims[t] + lines.annuities_at_end[t] + lines.claim_expenses[t] - lines.expense_relief[t]
+        transfers = transfer_per_bonus * (lines.cost_of_bonus[t] + lines.terminal_bonus[t])
+        fund = (fund + income) * growth[t] - (outgo + transfers)
+        survivors = lines.in_force[t] - lines.deaths[t]
+        lines.asset_share[t] = fund * (1 / survivors) if survivors > 0 else 0.0
+        by_scale = on_surrender[t] + lines.bonus_on_surrender[t] * (1 + transfer_per_bonus)
+        fund -= lines.withdrawals[t] * max(by_scale, share_paid[t] * lines.asset_share[t])
+
+
+@formula
+def bonus_from_asset_share(target: float, guaranteed: float, shareholder_share: float) -> float:
+    """The policyholder's part of what the target leaves over."""
+    return (1 - shareholder_share) * max(target - guaranteed, 0.0)
+
+
+@formula
+def bonus_by_asset_share(
+    lines: Lines, steps: int, share_paid: Floats, on_surrender: Floats, shareholder_share: float
+) -> None:
+    for t in range(steps):
+        target = share_paid[t] * lines.asset_share[t]
+        lines.bonus_on_surrender[t] = bonus_from_asset_share(target, on_surrender[t], shareholder_share)
+
+
+@formula
+def bonus_on_surrenders(lines: Lines, steps: int) -> None:
+    for t in range(steps):
+        bonus = lines.withdrawals[t] * lines.bonus_on_surrender[t]
+        lines.surrenders[t] += bonus
+        lines.terminal_bonus[t] += bonus
+
+
+@formula
+def bonus_transfers(lines: Lines, steps: int, transfer_per_bonus: float, retained: float) -> None:
+    for t in range(steps):
+        lines.bonus_transfers[t] = transfer_per_bonus * (lines.cost_of_bonus[t] + lines.terminal_bonus[t]) * retained
+
+
+@formula
+def claims_by_date(lines: Lines, steps: int, maturities: float, deaths_at_start: bool) -> None:
+    """All that policyholders are paid, at the start of each step and at its end."""
+    for t in range(steps):
+        lines.early_claims[t] = lines.annuities_at_start[t] + (lines.death_claims[t] if deaths_at_start else 0.0)
+    for t in range(steps):
+        deaths = 0.0 if deaths_at_start else lines.death_claims[t]
+        lines.late_claims[t] = deaths + lines.surrenders[t] + lines.annuities_at_end[t]
+    lines.late_claims[steps - 1] += maturities
+
+
+@formula
+def own_account(lines: Lines, steps: int, retained: float) -> None:
+    """After reinsurance, which meets no expenses. Transfers to shareholders are not included."""
+    for t in range(steps):
+        lines.income_at_start[t] = (lines.premiums[t] - lines.early_claims[t]) * retained - lines.early_costs[t]
+    for t in range(steps):
+        lines.outgo_at_end[t] = lines.late_claims[t] * retained + lines.claim_expenses[t] - lines.expense_relief[t]
+
+
+@formula
+def present_value(line: Floats, steps: int, discount: Floats) -> float:
+    total = 0.0
+    for t in range(steps):
+        total += line[t] * discount[t]
+    return total
