@@ -36,6 +36,11 @@ class ProfitTerms:
     acquisition_loading: float = 0.0
     recovery_years: float = 3.0
 
+    @property
+    def young_years(self) -> float:
+        """The duration by which the 'A' date has passed, and acquisition costs have been written off."""
+        return max(self.recovery_years, self.a_date or 0.0)
+
 
 @dataclass(frozen=True)
 class ProfitBasis:

@@ -145,6 +145,11 @@ class Projection:
         """At the start of each step, those that enter then included."""
         return self._account.in_force
 
+    def in_force_alone(self) -> Floats:
+        """The same, for a job that needs no cash flow."""
+        inputs = PassInputs(self.count, None, self.timeline, self.economy, 0.0, None)
+        return np.asarray(inputs.run(("in_force",))[0][0])
+
     @property
     def deaths(self) -> Floats:
         return self._cash_flows.deaths

@@ -29,7 +29,8 @@ class AssetShares(NamedTuple):
 @dataclass(frozen=True)
 class PassInputs:
     count: Floats
-    benefits: ConventionalBenefits | LinkedBenefits
+    benefits: ConventionalBenefits | LinkedBenefits | None
+    """With none, only the numbers of policies mean anything."""
     timeline: Timeline
     economy: Economy
     shareholder_share: float
@@ -68,6 +69,8 @@ class PassInputs:
 
     def _per_policy(self) -> PerPolicy:
         experience, benefits, policy = self.experience, self.benefits, self.timeline.policy
+        if benefits is None:
+            return PerPolicy(*[_NIL] * len(PerPolicy._fields))
         on_books_at_start, on_books_at_end = self.timeline.policies_per_unit(experience.mortality)
         after_vesting: Amounts = 0.0
         bonus_on_surrender: Amounts = 0.0
@@ -129,7 +132,7 @@ class PassInputs:
             deaths_at_start=bool(experience.claims_at_start),
             covers_death=policy.type in (*PAYS_ON_DEATH, PolicyType.UNIT_LINKED),
             pays_annuity=policy.type is PolicyType.ANNUITY,
-            with_profits=bool(policy.with_profits),
+            with_profits=bool(policy.with_profits and self.benefits),
             pays_asset_share=bool(experience.asset_share_paid),
             follows_asset_share=self.asset_shares is not None,
             has_relief=bool(experience.expense_relief),

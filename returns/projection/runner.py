@@ -1,6 +1,6 @@
 """Cuts a portfolio into chunks, and projects them on every core. No array ever spans the whole portfolio's months."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeGuard, TypeVar
@@ -33,6 +33,8 @@ class Assumptions:
     experience: Mapping[str, Experience] = field(default_factory=dict)
     shareholder_shares: Mapping[str, float] = field(default_factory=dict)
     per_year: int = MONTHLY
+    young_years: float = 0.0
+    """Policies within so many years of entry get chunks of their own, for a job that has more to do for them."""
 
 
 @dataclass(frozen=True)
@@ -75,26 +77,37 @@ def _is_uniform(term: object) -> TypeGuard[Floats]:
     return isinstance(term, np.ndarray) and bool((term == term[0]).all() or np.isnan(term).all())
 
 
-def split(whole: Chunk) -> Iterator[Chunk]:
+def split(whole: Chunk, young_years: float = 0.0) -> Iterator[Chunk]:
     """Longest first, so that few steps are spent on policies that have ended."""
     policy, per_year = whole.policy, whole.per_year
     lengths = np.maximum(last_step(policy, per_year, whole.oldest_age) - first_step(policy.duration, per_year), 1)
     # Small whole numbers sort fastest, and terms that all the policies share need not be picked out for each chunk.
-    order, start = np.argsort(-lengths.astype(np.int16), kind="stable"), 0
+    order = np.argsort(-lengths.astype(np.int16), kind="stable")
     shared = {name: term[0] for name, term in vars(policy).items() if name != "duration" and _is_uniform(term)}
-    whole = replace(whole, policy=replace(policy, **shared))
-    while start < len(order):
-        size = max(CHUNK_CELLS // int(lengths[order[start]]), 1)
-        yield whole.take(order[start : start + size])
-        start += size
+    whole, parts = replace(whole, policy=replace(policy, **shared)), [order]
+    if young_years and lengths.sum() > 4 * CHUNK_CELLS:
+        young = np.asarray(policy.duration)[order] < young_years
+        parts = [order[young], order[~young]]
+    for part in parts:
+        while len(part):
+            size = max(CHUNK_CELLS // int(lengths[part[0]]), 1)
+            yield whole.take(part[:size])
+            part = part[size:]
 
 
 def project(
-    year_end: YearEnd, assumptions: Assumptions, summarise: Callable[[Projection], Summary], task: str = "Projecting"
+    year_end: YearEnd,
+    assumptions: Assumptions,
+    summarise: Callable[[Projection], Summary],
+    task: str = "Projecting",
+    classes: Collection[str] | None = None,
 ) -> Iterator[tuple[Chunk, Summary]]:
     """Each chunk with what `summarise` keeps of its projection, always in the same order."""
     chunks = (
-        chunk for block in year_end.portfolio.blocks() for chunk in split(whole_block(year_end, block, assumptions))
+        chunk
+        for block in year_end.portfolio.blocks()
+        if classes is None or block.name in classes
+        for chunk in split(whole_block(year_end, block, assumptions), assumptions.young_years)
     )
     work = workers.each(partial(_summary, summarise), chunks)
     return workers.with_progress(work, task, len(year_end.portfolio.frame), lambda done: len(done[0].positions))

@@ -134,10 +134,6 @@ class Timeline:
         return np.asarray((self.first + dates > 0) & (dates < np.maximum(self.end - self.first, 1)), dtype=float)
 
     @cached_property
-    def entering(self) -> Mask:
-        return np.asarray(self.duration == 0)
-
-    @cached_property
     def _final_cells(self) -> tuple[NDArray[np.intp], Whole]:
         """A projection of a policy's past stops short of its end, and then this is the last step."""
         return np.arange(len(self.first)), np.clip(self.end - self.first - 1, 0, self.steps - 1).ravel()

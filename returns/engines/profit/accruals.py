@@ -24,20 +24,23 @@ class Accruals:
         """The shareholders' part of the margin planned in each step, by assumption. It is released as profit then."""
         projection, terms = self.projection, self.terms
 
+        timeline, benefits, own = projection.timeline, projection.benefits, projection.shareholder_share
+
         def on_strain(margin: float, number: Floats, benefit: Amounts) -> Amounts:
             if not margin:
                 return 0.0
-            at_risk = benefit - projection.timeline.final * projection.benefits.on_maturity
-            retained = at_risk * (1 - projection.timeline.policy.reinsured)
-            return margin * np.abs(number * (retained - projection.reserve_per_policy[:, END]))
+            strain = timeline.with_final(benefit, -benefits.on_maturity)
+            strain *= 1 - timeline.policy.reinsured
+            strain -= projection.reserve_per_policy[:, END]
+            return own * margin * np.abs(number * strain)
 
         margins = (
-            on_strain(terms.mortality_margin, projection.deaths, projection.benefits.on_death),
-            on_strain(terms.withdrawal_margin, projection.withdrawals, projection.benefits.on_surrender),
-            terms.expense_margin * (projection.renewal_expenses + projection.claim_expenses),
-            terms.investment_margin / projection.timeline.per_year * np.maximum(projection.reserves[:, START], 0),
+            on_strain(terms.mortality_margin, projection.deaths, benefits.on_death),
+            on_strain(terms.withdrawal_margin, projection.withdrawals, benefits.on_surrender),
+            own * terms.expense_margin * (projection.renewal_expenses + projection.claim_expenses),
+            own * terms.investment_margin / timeline.per_year * np.maximum(projection.reserves[:, START], 0),
         )
-        return {name: projection.shareholder_share * margin for name, margin in zip(SERVICES, margins, strict=True)}
+        return dict(zip(SERVICES, margins, strict=True))
 
     @cached_property
     def release_of_margins(self) -> Floats:
@@ -52,8 +55,12 @@ class Accruals:
         return discounted(self.projection, self.release_of_margins)
 
     def accrued_interest(self, thickness: float = 1.0) -> Floats:
-        """SAI, at the earned rate (6.2.4, 6.4.5). Thicker margins leave less of the profit to the outset (6.5.2)."""
-        return self.value_of_transfers - thickness * self.value_of_margins
+        return accrued_interest(self.value_of_transfers, self.value_of_margins, thickness)
+
+
+def accrued_interest(value_of_transfers: Floats, value_of_margins: Floats, thickness: float = 1.0) -> Floats:
+    """SAI, at the earned rate (6.2.4, 6.4.5). Thicker margins leave less of the profit to the outset (6.5.2)."""
+    return value_of_transfers - thickness * value_of_margins
 
 
 def deferred_gains(opening: float, investment_variance: float, smoothing_years: float) -> float:

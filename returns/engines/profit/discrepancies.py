@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from returns.compiled import compiled
 from returns.engines.profit.methods import Methods
 from returns.model.vocabulary import Amounts, Floats
-from returns.projection.benefits import END, START
 from returns.projection.engine import Projection
+from returns.projection.figures import at, figure
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,18 @@ def summed(projection: Projection, at_start: Amounts, at_end: Amounts, discount:
     """The value of all later flows at each date."""
     timeline = projection.timeline
     discount = projection.economy.discount if discount is None else discount
-    today = timeline.whole(at_start * discount[START] + at_end * discount[END])
-    later = np.pad(np.cumsum(today[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
-    return np.asarray(later / discount * timeline.running)
+    return _summed(figure(at_start), figure(at_end), discount, timeline.running)
+
+
+@compiled
+def _summed(at_start: Floats, at_end: Floats, discount: Floats, running: Floats) -> Floats:
+    values, accumulation = np.zeros(running.shape), 1 / discount
+    for policy in range(len(running)):
+        today = 0.0
+        for step in range(len(discount) - 2, -1, -1):
+            today += at(at_start, policy, step) * discount[step] + at(at_end, policy, step) * discount[step + 1]
+            values[policy, step] = today * accumulation[step] * running[policy, step]
+    return values
 
 
 def _net_liabilities(methods: Methods) -> Floats:
@@ -42,10 +52,12 @@ def _net_liabilities(methods: Methods) -> Floats:
     return owed + earned.expense_provision - earned.ormac
 
 
-def _ormac_if_recoverable(methods: Methods) -> Floats:
+def _ormac_if_recoverable(methods: Methods) -> Amounts:
     """O'Brien 7.6.5, 7.6.9 and 7.6.11."""
     projection, earned, terms = methods.projection, methods.earned, methods.terms
     timeline, retained = projection.timeline, 1 - projection.timeline.policy.reinsured
+    if timeline.first.min() >= max(terms.recovery_years, terms.a_date or 0.0) * timeline.per_year:
+        return 0.0
     before_a_date = np.clip(earned.a_date - timeline.duration, 0, 1)
     receipts = projection.income_at_start + projection.initial_expenses
     receipts = receipts - earned.profit_on_services * projection.in_force

@@ -54,7 +54,7 @@ class EarnedProfits:
         projection = self.projection
         if projection.timeline.policy.with_profits:
             return np.asarray(self._fund[:, END] * projection.timeline.final)
-        return projection.profit(projection.reserves) - projection.transfers
+        return projection.surplus - projection.transfers
 
     @property
     def made_good_by_fund(self) -> Amounts:
@@ -92,6 +92,12 @@ class EarnedProfits:
         return self._apportioned_before_ormac + self.expense_provision
 
     @cached_property
+    def has_young_policies(self) -> bool:
+        """Only those have anything outstanding or deferred."""
+        timeline = self.projection.timeline
+        return bool(timeline.first.min() < self.terms.young_years * timeline.per_year)
+
+    @cached_property
     def a_date(self) -> Floats:
         """In steps from entry: when the liabilities first rise above nil (7.6.4, 7.6.8), or the limit of 7.6.12."""
         timeline, terms = self.projection.timeline, self.terms
@@ -111,7 +117,7 @@ class EarnedProfits:
         since = timeline.duration - np.ceil(self.a_date)
         following = (since >= 0) & (since < timeline.per_year)
         surplus = self.assets - self.accrued_benefits - self.expense_provision
-        profit = reported_profit(projection, projection.shareholder_share * surplus)
+        profit = reported_profit(projection.transfers, projection.shareholder_share * surplus)
         total, policies = ((line * following).sum(axis=1, keepdims=True) for line in (profit, projection.in_force))
         return np.maximum(share(total, policies), 0.0)
 
@@ -151,6 +157,8 @@ class EarnedProfits:
 
     @cached_property
     def deferred_acquisition_costs(self) -> Floats:
+        if not self.has_young_policies:
+            return np.zeros(self.assets.shape)
         within_ormac = np.minimum(self._outstanding_revenue, self.costs_unrecovered(self.a_date))
         return self._recoverable(np.maximum(within_ormac, self._deferred_by_loadings))
 
@@ -166,6 +174,8 @@ class EarnedProfits:
     @cached_property
     def ormac(self) -> Floats:
         """Outstanding revenue matching acquisition costs: those deferred, and any profit beyond them (7.6.9)."""
+        if not self.has_young_policies:
+            return self.deferred_acquisition_costs
         profit_too = self._recoverable(self._outstanding_revenue) * self.terms.ormac_profit
         return np.maximum(self.deferred_acquisition_costs, profit_too)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from returns.engines.profit.accruals import Accruals
-from returns.engines.profit.values import discounted
+from returns.engines.profit.values import discounted, discounted_to_now
 from returns.engines.statutory.projected_margin import GroupRatios, margin_per_policy
 from returns.lazy import cached_property
 from returns.model.profit import ProfitBasis
@@ -11,6 +11,19 @@ from returns.model.rules import Rules
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.benefits import START
 from returns.projection.engine import Projection
+
+
+@dataclass(frozen=True)
+class ValueNow:
+    """The parts of each model point's SVLTB at the valuation date."""
+
+    transfers: Floats
+    risk_margins: Floats
+    margin_cost: Floats
+
+    @property
+    def deductions(self) -> Floats:
+        return self.risk_margins + self.margin_cost
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,9 @@ class EmbeddedValue:
     @property
     def solvency_margin(self) -> Floats:
         """Held through each step."""
-        return self.projection.in_force * margin_per_policy(self.projection, self.rules, self.ratios)[:, START]
+        projection = self.projection
+        per_policy = projection.keep("margin", lambda: margin_per_policy(projection, self.rules, self.ratios))
+        return projection.in_force * per_policy[:, START]
 
     @cached_property
     def margin_cost(self) -> Amounts:
@@ -44,27 +59,23 @@ class EmbeddedValue:
         if not self.basis.charges_for_margin:
             return 0.0
         shortfall = self.rate - projection.economy.net_return
-        return projection.shareholder_share * self.solvency_margin * shortfall
+        return self.solvency_margin * (projection.shareholder_share * shortfall)
 
     @cached_property
     def risk_margins(self) -> Amounts:
         return self.basis.risk_margins * self.accruals.release_of_margins if self.basis.risk_margins else 0.0
 
     @cached_property
-    def value_of_transfers(self) -> Floats:
-        return discounted(self.projection, self.projection.transfers, rate=self.rate)
-
-    @cached_property
-    def value_of_margin_cost(self) -> Floats:
-        return discounted(self.projection, self.margin_cost, rate=self.rate)
-
-    @cached_property
-    def value_of_risk_margins(self) -> Floats:
-        return discounted(self.projection, self.risk_margins, rate=self.rate)
-
-    @cached_property
     def value(self) -> Floats:
-        return self.value_of_transfers - self.value_of_risk_margins - self.value_of_margin_cost
+        """At every date."""
+        return discounted(
+            self.projection, self.projection.transfers - self.risk_margins - self.margin_cost, rate=self.rate
+        )
+
+    @cached_property
+    def now(self) -> ValueNow:
+        lines = self.projection.transfers, self.risk_margins, self.margin_cost
+        return ValueNow(*(discounted_to_now(self.projection, line, self.rate) for line in lines))
 
     @property
     def unwinding(self) -> Floats:

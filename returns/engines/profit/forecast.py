@@ -51,35 +51,34 @@ def first_year(years: float, methods: Methods) -> tuple[Lines, Lines]:
     """Each policy's opening position and forecast; and in total, the planned margins that the year releases."""
     projection, timeline, embedded = methods.projection, methods.projection.timeline, methods.embedded
     steps = max(round(years * timeline.per_year), 1)
-    projected, kept = min(steps, timeline.steps), 1 - timeline.policy.reinsured
+    projected, kept = min(steps, timeline.steps), 1 - np.ravel(timeline.policy.reinsured)
 
     def in_year(line: Amounts) -> Floats:
         return np.asarray(np.broadcast_to(line, timeline.shape)[:, :projected].sum(axis=1))
 
     def entering(line: Amounts) -> Floats:
-        return np.asarray(np.broadcast_to(line, timeline.shape)[:, 0] * timeline.entering[:, 0])
+        return np.asarray(np.broadcast_to(line, timeline.shape)[:, 0] * (timeline.first[:, 0] == 0))
 
     # The policies may all end within the year, while the assets go on earning.
     growth = np.cumprod(1 + Economy(projection.experience, steps, timeline.per_year).net_return)
-    surplus = projection.profit(methods.assets_needed)
-    sold = embedded.value[:, END] - embedded.unwinding + projection.shareholder_share * surplus
-    with_bonus = projection.transfers * timeline.policy.with_profits
-    costs_of_sale = entering(projection.initial_expenses + projection.commission)
+    surplus, unwinding, own = projection.profit(methods.assets_needed), embedded.unwinding, projection.shareholder_share
+    sold = entering(embedded.value[:, END]) - entering(unwinding) + own * entering(surplus)
+    with_bonus = projection.transfers if timeline.policy.with_profits else 0.0
+    costs_of_sale = entering(projection.initial_expenses) + entering(projection.commission)
     forecast = Forecast(
-        unwinding=in_year(embedded.unwinding),
-        value_at_sale=entering(sold + (1 - projection.shareholder_share) * with_bonus),
+        unwinding=in_year(unwinding),
+        value_at_sale=sold + (1 - own) * entering(with_bonus),
         value_of_a_survivor=share(methods.net_value[:, projected], projection.continuing[:, projected - 1]),
         net_rate=np.full(len(projection.count), growth[-1] ** (years * timeline.per_year / steps) - 1),
-        return_on_assets_needed=in_year(
-            projection.investment_return(methods.assets_needed) + projection.expense_relief
-        ),
+        return_on_assets_needed=in_year(projection.investment_return(methods.assets_needed))
+        + in_year(projection.expense_relief),
         return_on_surplus=surplus[:, :projected] @ (growth[-1] / growth[:projected] - 1),
-        premiums=in_year(projection.premiums * kept),
-        death_claims=in_year((projection.death_claims + projection.annuities) * kept),
-        surrenders=in_year(projection.surrenders * kept),
-        maturities=in_year(projection.maturities * kept),
+        premiums=in_year(projection.premiums) * kept,
+        death_claims=(in_year(projection.death_claims) + in_year(projection.annuities)) * kept,
+        surrenders=in_year(projection.surrenders) * kept,
+        maturities=in_year(projection.maturities) * kept,
         costs_of_sale=costs_of_sale,
-        renewal_costs=in_year(projection.expenses + projection.commission) - costs_of_sale,
+        renewal_costs=in_year(projection.expenses) + in_year(projection.commission) - costs_of_sale,
         transfers_with_bonus=in_year(with_bonus),
         deaths=in_year(projection.deaths),
         withdrawals=in_year(projection.withdrawals),

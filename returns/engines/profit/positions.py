@@ -57,7 +57,8 @@ class Outlook:
 
     def run(self, year_end: YearEnd, summarise: Summarise, task: str) -> tuple[pd.DataFrame, dict[str, Lines]]:
         summary = partial(_summary, summarise, self.basis, self.rules, self.among(year_end).ratios)
-        return gather(year_end, self.assumptions, summary, task)
+        young_years = max((terms.young_years for terms in self.basis.terms.values()), default=0.0)
+        return gather(year_end, replace(self.assumptions, young_years=young_years), summary, task)
 
     def profile(self, year_end: YearEnd, among: YearEnd | None = None) -> Run:
         """With no positions and no sensitivities."""
@@ -79,7 +80,7 @@ def _profile(methods: Methods) -> tuple[Lines, Lines]:
 
 def net_value_only(methods: Methods) -> tuple[Lines, Lines]:
     return {
-        "net_value": methods.net_value[:, 0].copy(),
+        "net_value": methods.net_value_now,
         "projected_reserve": methods.projection.reserves[:, 0].copy(),
     }, {}
 

@@ -73,11 +73,8 @@ def _varied(methods: Methods) -> Iterator[tuple[str, Methods]]:
 
 
 def _change(base: Methods, varied: Methods) -> Change:
-    def deductions(methods: Methods) -> float:
-        return float((methods.embedded.value_of_risk_margins + methods.embedded.value_of_margin_cost)[:, 0].sum())
-
-    deducted = deductions(varied) - deductions(base)
-    net = float((varied.net_value[:, 0] - base.net_value[:, 0]).sum())
+    deducted = float((varied.embedded.now.deductions - base.embedded.now.deductions).sum())
+    net = float((varied.net_value_now - base.net_value_now).sum())
     # Guarantees are valued at the earned rate, and bear only on a fund that is shared.
     if varied.projection is base.projection or base.projection.shareholder_share == 1:
         return Change(net + deducted, deducted)

@@ -31,6 +31,10 @@ class Group(StrEnum):
         return cls.LINKED if product.linked else cls.NON_LINKED
 
 
+def capital_at_risk(on_death: Amounts, reserve: Floats) -> Floats:
+    return np.maximum(on_death - reserve, 0.0)
+
+
 @dataclass(frozen=True)
 class Exposure:
     """What the margin is charged on, before reinsurance and after."""
@@ -43,8 +47,10 @@ class Exposure:
     @classmethod
     def of(cls, on_death: Amounts, reserve: Floats, net_reserve: Floats, reinsured: Amounts) -> "Exposure":
         """Capital at risk counts only for the contracts where it is above nil."""
-        at_risk = np.maximum(on_death - reserve, 0.0)
-        retained = np.maximum(on_death * (1 - reinsured) - net_reserve, 0.0)
+        at_risk = capital_at_risk(on_death, reserve)
+        if net_reserve is reserve and not np.any(reinsured):
+            return cls(reserve, reserve, at_risk, at_risk)
+        retained = capital_at_risk(on_death * (1 - reinsured), net_reserve)
         return cls(reserve, net_reserve, at_risk, np.where(at_risk > 0, retained, 0.0))
 
 
@@ -85,7 +91,9 @@ def risk_band(term_assurance: ArrayLike, term: Amounts) -> Bands:
     return np.where(term_assurance, np.select([term <= 3, term <= 5], ["3 years", "5 years"], "full"), "full")
 
 
-def solvency_margin(product: Product, term: Amounts, exposure: Exposure, ratios: Ratios, rules: Rules) -> Floats:
+def solvency_margin(
+    product: Product, term: Amounts, reserve: Floats, at_risk: Floats, ratios: Ratios, rules: Rules
+) -> Floats:
     """The first result and the second. With the ratios of their group, the policies' margins add up to Form 60's."""
     band = reserve_band(bears_investment_risk(product), has_charges_capped(product), term)
     of_reserves = np.select(
@@ -97,8 +105,8 @@ def solvency_margin(product: Product, term: Amounts, exposure: Exposure, ratios:
         [rules.margin_of_risk_to_3_years, rules.margin_of_risk_to_5_years],
         rules.margin_of_risk,
     )
-    first = of_reserves * np.maximum(exposure.reserve, 0.0) * ratios.reserves
-    second = of_risk * exposure.at_risk * ratios.risk
+    first = of_reserves * np.maximum(reserve, 0.0) * ratios.reserves
+    second = of_risk * at_risk * ratios.risk
     return np.asarray(first + second)
 
 

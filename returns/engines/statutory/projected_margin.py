@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from returns.engines.statutory.margin import Exposure, Group, Ratios, solvency_margin
+from returns.engines.statutory.margin import Exposure, Group, Ratios, capital_at_risk, solvency_margin
 from returns.model.office import YearEnd
 from returns.model.rules import Rules
 from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, Floats
@@ -19,7 +19,9 @@ GroupRatios = Mapping[Group, Ratios]
 
 def at_dates(in_step: Amounts, projection: Projection) -> Floats:
     """A figure of each step, set at the step's start; it is nil at the end of the last."""
-    return np.pad(projection.timeline.whole(in_step), ((0, 0), (0, 1)))
+    held = np.empty((len(projection.count), projection.timeline.steps + 1))
+    held[:, START], held[:, -1] = in_step, 0.0
+    return held
 
 
 def _gross_reserve(projection: Projection) -> Floats:
@@ -55,27 +57,34 @@ def _exposure(projection: Projection) -> Exposure:
 
 def _total_exposure(projection: Projection) -> Floats:
     """One row for each field of `Exposure`."""
-    policies = at_dates(projection.in_force, projection)
-    return np.stack([(policies * each).sum(axis=0) for each in vars(_exposure(projection)).values()])
+    in_force = projection.in_force_alone()
+    return np.stack([np.einsum("ps,ps->s", in_force, each[:, START]) for each in vars(_exposure(projection)).values()])
 
 
 def group_ratios(year_end: YearEnd, assumptions: Assumptions, rules: Rules) -> GroupRatios | None:
     """The limits on credit for reinsurance apply to totals, so these come first. None if nothing is reinsured."""
-    if not year_end.portfolio.frame["reinsured"].any():
+    policies = year_end.portfolio.frame
+    groups = {name: Group.of(product) for name, product in year_end.products.items()}
+    ceding = {groups[name] for name in policies["class"][policies["reinsured"] > 0].unique()}
+    if not ceding:
         return None
-    totals: dict[Group, Floats] = {}
-    for chunk, own in project(year_end, assumptions, _total_exposure, "Finding the credit for reinsurance"):
+    classes, totals = [name for name, group in groups.items() if group in ceding], dict[Group, Floats]()
+    for chunk, own in project(year_end, assumptions, _total_exposure, "Finding the credit for reinsurance", classes):
         group = Group.of(chunk.product)
         totals[group] = add_lines(totals[group], own) if group in totals else own
-    return {group: Ratios.of(Exposure(*total), rules) for group, total in totals.items()}
+    # Nothing is in force after the last step.
+    return {group: Ratios.of(Exposure(*np.pad(total, ((0, 0), (0, 1)))), rules) for group, total in totals.items()}
 
 
 def margin_per_policy(projection: Projection, rules: Rules, ratios: GroupRatios | None) -> Floats:
     """At the valuation date and at each step's end. With no `ratios`, each policy stands alone."""
-    exposure, timeline = _exposure(projection), projection.timeline
-    if ratios is None or Group.of(projection.product) not in ratios:
-        own = Ratios.of(exposure, rules)
-    else:
+    timeline, reserve = projection.timeline, _gross_reserve(projection)
+    if ratios is not None and Group.of(projection.product) in ratios:
         group, dates = ratios[Group.of(projection.product)], np.arange(timeline.steps + 1)
         own = Ratios(group.reserves.take(dates, mode="clip"), group.risk.take(dates, mode="clip"))
-    return solvency_margin(projection.product, timeline.policy.term, exposure, own, rules)
+    elif np.any(timeline.policy.reinsured):
+        own = Ratios.of(_exposure(projection), rules)
+    else:
+        own = Ratios(np.ones(1), np.ones(1))
+    at_risk = capital_at_risk(_payable_on_death(projection), reserve)
+    return solvency_margin(projection.product, timeline.policy.term, reserve, at_risk, own, rules)

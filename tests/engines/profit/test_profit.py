@@ -83,7 +83,7 @@ def test_revenue_less_expenses_is_the_transfer_plus_the_rise_in_sai(kind, data):
     drawn = data.draw(methods(kind))
     earned, (*differences, size) = drawn.earned, astuple(discrepancies(drawn))
     assert max(differences) <= 1e-12 * size + 1e-6
-    by_balance_sheet = reported_profit(earned.projection, earned.accrued_interest)
+    by_balance_sheet = reported_profit(earned.projection.transfers, earned.accrued_interest)
     assert earned.revenue - earned.expenses == approx(by_balance_sheet, abs=1e-9 * (1 + np.abs(earned.assets).max()))
     assert (earned.ormac >= earned.deferred_acquisition_costs).all() and earned.deferred_acquisition_costs.min() > -1e-6
 
