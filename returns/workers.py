@@ -2,17 +2,18 @@
 
 import os
 import pickle
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import partial
+from functools import lru_cache, partial
 from importlib.metadata import version
 from typing import Any, TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from returns import progress
 from returns.errors import InputError
@@ -39,8 +40,14 @@ def each(work: Callable[[Piece], Done], pieces: Iterable[Piece]) -> Iterator[tup
     np.empty(30_000_000, np.uint8)
     # Compiled loops and NumPy release the interpreter's lock, so threads use every core.
     # BLAS keeps to one thread, as on a Dask worker: its last digits depend on how many it has.
-    with threadpool_limits(1), ThreadPoolExecutor(cores) as pool:
+    with _libraries(len(sys.modules)).limit(limits=1), ThreadPoolExecutor(cores) as pool:
         yield from _in_order(lambda piece: pool.submit(work, piece), Future.result, pieces, cores)
+
+
+@lru_cache(maxsize=1)
+def _libraries(modules_loaded: int) -> Any:
+    """Finding them is slow, so it is done again only when something more has been imported."""
+    return ThreadpoolController()
 
 
 def _in_order(

@@ -53,13 +53,28 @@ class Portfolio:
     def blocks(self, most: int = 100_000) -> Iterator[Block]:
         terms = {name: self.frame[name].to_numpy() for name in _TERMS}
         count = self.frame["count"].to_numpy()
-        groups: dict[Any, Any] = self.frame.groupby(_ALIKE, sort=False, observed=True).indices
-        for (title, basis, kind, lives, with_profits), members in groups.items():
+        for members in self._alike():
+            title, basis, kind, lives, with_profits = (self.frame[name].array[members[0]] for name in _ALIKE)
             for start in range(0, len(members), most):
                 positions = members[start : start + most]
-                own: dict[str, Any] = {name: column[positions] for name, column in terms.items()}
+                # Rows that follow one another need not be copied.
+                in_a_row = positions[-1] - positions[0] == len(positions) - 1
+                rows = slice(positions[0], positions[-1] + 1) if in_a_row else positions
+                own: dict[str, Any] = {name: column[rows] for name, column in terms.items()}
                 policy = Policy(type=PolicyType(kind), lives=Lives(lives), with_profits=bool(with_profits), **own)
-                yield Block(positions, title, basis, policy, count[positions])
+                yield Block(positions, title, basis, policy, count[rows])
+
+    def _alike(self) -> list[NDArray[np.intp]]:
+        """The positions of each group of policies that can be valued together, in the order of their first rows."""
+        keys = np.zeros(len(self.frame), np.int64)
+        for name in _ALIKE:
+            column = self.frame[name]
+            codes = column.cat.codes.to_numpy() if column.dtype == "category" else pd.factorize(column)[0]
+            keys = keys * (int(codes.max(initial=0)) + 2) + codes
+        groups = pd.factorize(keys)[0]
+        sizes = np.bincount(groups)
+        order = np.argsort(groups.astype(np.min_scalar_type(len(sizes))), kind="stable")
+        return np.split(order, np.cumsum(sizes)[:-1]) if len(order) else []
 
     def policy(self, position: int) -> Policy:
         row = self.frame.iloc[position]

@@ -15,7 +15,10 @@ Whole = NDArray[np.int64]
 
 def figure(amounts: Amounts | Flags) -> Floats:
     """From one number, a row of steps, a column of policies, or both."""
-    return np.atleast_2d(np.require(amounts, float, ("C", "W")))
+    array = np.ascontiguousarray(amounts, float)
+    # To the compiler a read-only array is of another type, and would need a pass of its own.
+    array = array if array.flags.writeable else array.copy()
+    return array if array.ndim == 2 else array[None, :]
 
 
 @formula

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from returns.model.accounts import transfer_per_bonus
 from returns.model.experience import Experience
+from returns.model.scale import NIL, Scale
 from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, Floats, PolicyType
 from returns.projection.benefits import ConventionalBenefits, LinkedBenefits
 from returns.projection.cash_flows import PerPolicy, Policies, Rates, Terms, Totals, project
@@ -17,6 +19,11 @@ from returns.projection.formulas import Costs, Lines
 from returns.projection.timeline import Timeline, share_due
 
 _NIL, _NO_RATES = figure(0.0), np.zeros(0)
+
+
+@lru_cache(maxsize=256)
+def _a_step(withdrawals: Scale, per_year: int) -> Scale:
+    return Scale(withdrawals.name, 1 - (1 - withdrawals.rates) ** (1 / per_year))
 
 
 class AssetShares(NamedTuple):
@@ -99,7 +106,7 @@ class PassInputs:
 
     def _rates(self) -> Rates:
         timeline, experience, economy = self.timeline, self.experience, self.economy
-        withdrawals = 1 - (1 - timeline.by_duration(experience.withdrawals)) ** (1 / timeline.per_year)
+        withdrawals = NIL if timeline.policy.type is PolicyType.ANNUITY else experience.withdrawals
         bonuses = (experience.terminal_bonus, experience.maturity_bonus, experience.asset_share_paid)
         return Rates(
             timeline.survival(experience.mortality),
@@ -108,7 +115,7 @@ class PassInputs:
             economy.discount,
             economy.expense_relief if experience.expense_relief else _NO_RATES,
             share_due(timeline.per_year),
-            np.zeros_like(withdrawals) if timeline.policy.type is PolicyType.ANNUITY else withdrawals,
+            timeline.by_duration(_a_step(withdrawals, timeline.per_year)),
             timeline.by_duration(experience.commission),
             *(timeline.by_duration(scale) if timeline.policy.with_profits else _NO_RATES for scale in bonuses),
         )

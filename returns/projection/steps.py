@@ -2,30 +2,53 @@
 
 import numpy as np
 
-from returns.actuarial.rates import CONSTANT_FORCE, RatedLives, policy_year_rates, survive
-from returns.compiled import compilable, compiled
-from returns.model.vocabulary import Amounts, Floats
+from returns.actuarial.rates import BALDUCCI, CONSTANT_FORCE, UNIFORM, RatedLives, survive, write_rates
+from returns.compiled import compilable, compiled, formula
+from returns.model.vocabulary import MONTHLY, YEARLY, Amounts, Floats
 from returns.projection.figures import Whole, at
 
 
 @compiled
-def survival(lives: RatedLives, first: Whole, end: Whole, steps: int, per_year: int, assumption: int) -> Floats:
-    """The chance of living through each step; 1 before entry and after the end. Durations are in steps."""
-    chances = np.ones((len(first), steps))
+def survival(
+    lives: RatedLives, first: Whole, end: Whole, steps: int, per_year: int, assumption: int
+) -> tuple[Floats, bool]:
+    """The chance of living through each step, and whether the table had every rate.
+
+    It is 1 before entry and after the end. Durations are in steps.
+    """
+    chances, covered = np.ones((len(first), steps)), True
+    rates, from_anniversary = np.empty(steps // per_year + 2), np.empty(steps + 2 * per_year)
     for policy in range(len(first)):
         begin, stop = max(first[policy], 0), min(end[policy], first[policy] + steps)
         first_year = begin // per_year
         years = max((stop + per_year - 1) // per_year - first_year, 0)
-        rates = policy_year_rates(lives, policy, first_year, years, assumption)
-        for year in range(years):
-            q, anniversary = rates[year], (first_year + year) * per_year
-            level = assumption == CONSTANT_FORCE and q < 1
-            chance = survive(q, 1 / per_year, assumption)
-            for part in range(max(begin - anniversary, 0), min(stop - anniversary, per_year)):
-                if not level:
-                    chance = survive(q, (part + 1) / per_year, assumption) / survive(q, part / per_year, assumption)
-                chances[policy, anniversary + part - first[policy]] = chance
-    return chances
+        write_rates(rates, lives, policy, first_year, years, assumption)
+        covered = covered and not (years and np.isnan(rates[:years].sum()))
+        _within_years(from_anniversary, rates, years, per_year, assumption)
+        found, wanted = from_anniversary[begin % per_year :], chances[policy, begin - first[policy] :]
+        for step in range(stop - begin):
+            wanted[step] = found[step]
+    return chances, covered
+
+
+@formula
+def _within_years(chances: Floats, rates: Floats, years: int, per_year: int, assumption: int) -> None:
+    for year in range(years):
+        q = rates[year]
+        if per_year == YEARLY:
+            chances[year] = 1 - q
+        elif assumption == UNIFORM or q >= 1:
+            for month in range(MONTHLY):
+                later, now = survive(q, (month + 1) / MONTHLY, UNIFORM), survive(q, month / MONTHLY, UNIFORM)
+                chances[year * MONTHLY + month] = later / now
+        elif assumption == CONSTANT_FORCE:
+            level = survive(q, 1 / MONTHLY, CONSTANT_FORCE)
+            for month in range(MONTHLY):
+                chances[year * MONTHLY + month] = level
+        else:
+            for month in range(MONTHLY):
+                later, now = survive(q, (month + 1) / MONTHLY, BALDUCCI), survive(q, month / MONTHLY, BALDUCCI)
+                chances[year * MONTHLY + month] = later / now
 
 
 @compiled

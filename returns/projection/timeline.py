@@ -5,8 +5,8 @@ An array has one row a policy, and either one column a step or, for a value held
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
-from functools import cache, reduce
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,10 +36,21 @@ def share(amount: Amounts, among: Floats) -> Floats:
 
 
 @cache
+def _periods(per_year: int) -> Whole:
+    """By the number of payments a year. The last serves for any more."""
+    return np.array([per_year // m if m != CONTINUOUS and per_year % m == 0 else 1 for m in range(per_year + 1)])
+
+
+@cache
 def share_due(per_year: int) -> Floats:
     """The share of a yearly amount due at each duration, with a row for each period between payments. Row 0 is nil."""
     periods, durations = np.arange(1, per_year + 1)[:, None], np.arange(_MOST_YEARS * per_year)
     return np.vstack([np.zeros(len(durations)), (durations % periods == 0) / (per_year / periods)])
+
+
+@lru_cache(maxsize=256)
+def _by_duration(scale: Scale, per_year: int) -> Floats:
+    return scale.at(np.arange(0, _MOST_YEARS * MONTHLY, MONTHLY // per_year))
 
 
 def first_step(duration: Amounts, per_year: int) -> Whole:
@@ -59,6 +70,10 @@ def last_step(policy: Policy, per_year: int, oldest_age: float) -> Whole:
     return np.asarray(np.minimum(policy.term, np.maximum(years, policy.guarantee)) * per_year, dtype=np.int64)
 
 
+def _column(term: Amounts, size: int) -> Floats:
+    return term[:, None] if isinstance(term, np.ndarray) and term.shape == (size,) else np.full((size, 1), term)
+
+
 @dataclass(frozen=True)
 class Timeline:
     """`policy` holds its figures as columns, so that they broadcast against the steps."""
@@ -72,10 +87,11 @@ class Timeline:
     @classmethod
     def of(cls, policy: Policy, per_year: int, oldest_age: float) -> "Timeline":
         figures = {
-            f.name: getattr(policy, f.name) for f in fields(Policy) if f.name not in ("type", "lives", "with_profits")
+            name: figure for name, figure in vars(policy).items() if name not in ("type", "lives", "with_profits")
         }
-        size = max(map(np.size, figures.values()))
-        policy = replace(policy, **{name: np.full(size, figure)[:, None] for name, figure in figures.items()})  # type: ignore[arg-type]
+        size = max(getattr(figure, "size", 1) for figure in figures.values())
+        columns: dict[str, Any] = {name: _column(figure, size) for name, figure in figures.items()}
+        policy = replace(policy, **columns)
         first, end = first_step(policy.duration, per_year), last_step(policy, per_year, oldest_age)
         return cls(policy, per_year, first, end, max(int((end - first).max()), 1))
 
@@ -92,6 +108,10 @@ class Timeline:
     def _kept(self) -> dict[object, Any]:
         return {}
 
+    @cached_property
+    def _dates(self) -> dict[str, Any]:
+        return {}
+
     def keep(self, key: object, work: Callable[[], Kept]) -> Kept:
         """Work something out once, however many projections of these policies ask for it."""
         if key not in self._kept:
@@ -101,7 +121,7 @@ class Timeline:
     def apart(self) -> "Timeline":
         """The same timeline, for what is to be kept with this one. A cycle of references would hold on to memory."""
         twin = replace(self)
-        vars(twin).update(premium_dates=self.premium_dates, annuity_dates=self.annuity_dates)
+        vars(twin).update(_dates=self._dates)
         return twin
 
     def whole(self, figure: Amounts | Mask) -> Floats:
@@ -174,11 +194,7 @@ class Timeline:
 
     def by_duration(self, scale: Scale) -> Floats:
         """A scale's rate for each step from entry, to beyond the end of every policy."""
-        return scale.at(np.arange(self._longest + 1) * (MONTHLY // self.per_year))
-
-    @cached_property
-    def _longest(self) -> int:
-        return int(max(self.end.max(), self.first.max()))
+        return _by_duration(scale, self.per_year)
 
     def scale(self, scale: Scale) -> Amounts:
         """A scale's rate in each step, by policy duration."""
@@ -188,9 +204,7 @@ class Timeline:
 
     def period(self, frequency: Amounts) -> Whole:
         """Steps between payments. Those more frequent than the steps, or out of step with them, are spread evenly."""
-        m = np.ravel(frequency).astype(np.int64)
-        in_step = (m != CONTINUOUS) & (self.per_year % np.maximum(m, 1) == 0)
-        return np.where(in_step, self.per_year // np.maximum(m, 1), 1)
+        return _periods(self.per_year).take(np.ravel(frequency).astype(np.int64), mode="clip")
 
     def dates_in_year(self, frequency: Amounts) -> Floats:
         """The share of a yearly amount that falls due at the start of each step of the policy year."""
@@ -205,10 +219,12 @@ class Timeline:
     def premiums_stop(self) -> Whole:
         return np.minimum(self.policy.premium_term * self.per_year, self.end).astype(np.int64)
 
-    @cached_property
+    @property
     def premium_dates(self) -> Floats:
         """The share of a year's premium due at the start of each step."""
-        return self.instalments(self.policy.frequency, self.premiums_stop)
+        if "premiums" not in self._dates:
+            self._dates["premiums"] = self.instalments(self.policy.frequency, self.premiums_stop)
+        return self._dates["premiums"]  # type: ignore[no-any-return]
 
     @cached_property
     def annuity_dates(self) -> tuple[Amounts, Amounts]:
@@ -248,12 +264,17 @@ class Timeline:
     def _status_survival(self, policy: Policy, mortality: Mortality) -> Floats:
         status = status_of(policy, mortality)
         parts = status.parts
-        joint = [reduce(np.multiply, (self._survival(life, status.mortality) for life in part.lives)) for part in parts]
+
+        def of_life(life: Life) -> Floats:
+            key = (status.mortality, "first life" if life is parts[0].lives[0] else "second life")
+            return self.keep(key, lambda: self._survival(life, status.mortality))
+
+        joint = [reduce(np.multiply, map(of_life, part.lives)) for part in parts]
         if len(parts) == 1:
             return joint[0]
         ones = np.ones(len(self.first))
-        alive = np.sum(
-            [part.weight * steps.survivorship(ones, p) for part, p in zip(parts, joint, strict=True)], axis=0
+        alive = reduce(
+            np.add, (part.weight * steps.survivorship(ones, p) for part, p in zip(parts, joint, strict=True))
         )
         # As for one life, nothing is left to die after the end.
         return np.where(self.duration < self.end, share(alive[:, 1:], alive[:, :-1]), 1.0)
@@ -261,8 +282,8 @@ class Timeline:
     def _survival(self, life: Life, mortality: Mortality) -> Floats:
         lives = rated_lives(mortality, np.ravel(life.entry_age) * 1.0, np.ravel(life.female), np.ravel(life.entry_year))
         assumption = ASSUMPTIONS[mortality.fractional_ages]
-        chances = steps.survival(lives, *self.span, self.steps, self.per_year, assumption)
-        if math.isnan(chances.sum()):
+        chances, covered = steps.survival(lives, *self.span, self.steps, self.per_year, assumption)
+        if not covered:
             raise InputError(
                 f"{mortality.male} has no rate for one of the lives projected. Use a table that covers it."
             )
