@@ -9,7 +9,7 @@ demo: $(INSTALLED)
 	$(BIN)/returns demo --out out/demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto -m 'not sweep'
+	$(BIN)/pytest -q -n auto --dist loadfile -m 'not sweep'
 
 sweep: $(INSTALLED)
 	$(BIN)/pytest -q -n auto -m sweep
@@ -33,6 +33,7 @@ wheel-test: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/portfolio.py
 	$(BIN)/python benchmarks/revaluation.py
 	$(BIN)/python benchmarks/solvency.py

@@ -94,11 +94,14 @@ def discrepancies(methods: Methods) -> Discrepancies:
     # A provision is held only where nothing is spare, and only there is ORMAC cut. So the lesser of each pair is nil.
     provision = np.minimum(earned.expense_provision, spare)
     ormac = np.minimum(_ormac_if_recoverable(methods) - earned.ormac, spare)
+    embedded_value = _embedded_value(methods)
+    # The value that is reported for the valuation date is found apart from those at later dates.
+    reported = methods.net_value_now + projection.shareholder_share * methods.assets_needed[:, 0]
     return Discrepancies(
         below_minimum_reserve=_total(np.minimum(spare, 0.0)),
         expense_provision=_total(provision),
         ormac=_total(ormac),
-        embedded_value=_total(methods.embedded.value - _embedded_value(methods)),
+        embedded_value=_total(methods.embedded.value - embedded_value) + _total(reported - embedded_value[:, 0]),
         accruals=_total(methods.accruals.accrued_interest() - _accrued_interest(methods, minimum_reserve)),
         size=_total(minimum_reserve) + _total(earned.assets),
     )

@@ -11,6 +11,7 @@ from returns.engines.profit import by_class
 from returns.engines.profit.accruals import Accruals
 from returns.engines.profit.earned import EarnedProfits, policyholders_apportionment
 from returns.engines.profit.embedded_value import EmbeddedValue
+from returns.engines.profit.methods import Methods
 from returns.engines.profit.shortfall import Cover
 from returns.engines.profit.values import discounted
 
@@ -54,7 +55,8 @@ def underpriced():
         (underpriced, EarnedProfits, "expense_provision", nil, "minimum_reserve"),
         (underpriced, EarnedProfits, "apportioned", provision_shared, "minimum_reserve"),
         (underpriced, EarnedProfits, "minimum_reserve", nil, "minimum_reserve"),
-        (papers_policy, EmbeddedValue, "value_of_transfers", paid_a_step_early, "svltb"),
+        (papers_policy, EmbeddedValue, "value", paid_a_step_early, "svltb"),
+        (papers_policy, Methods, "net_value_now", lambda method: method.projection.count, "svltb"),
         (papers_policy, Accruals, "value_of_transfers", paid_a_step_early, "accruals"),
     ],
 )

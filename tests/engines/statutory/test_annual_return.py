@@ -89,6 +89,8 @@ def test_three_policies_worked_by_hand_agree_line_by_line():
         11: reserves, 13: 0.04, 21: reserves, 22: ceded[-1], 23: net, 24: 0.85, 25: net / reserves, 29: first,
         31: 0, 32: 0.001, 33: short, 34: 0.0015, 35: other, 36: 0.003, 41: short + other, 42: 0.2 * short + other,
         43: 0.5, 44: 0.5, 49: second, 61: first + second, 62: 0, 69: first + second, 70: (first + second) / 3,
+        15: 0.01, 17: reserves, 19: ceded[-1], 26: net / reserves, 27: 1, 37: other, 39: 0.2 * short + other,
+        45: 0.5, 46: 1,
     })  # fmt: skip
 
 
