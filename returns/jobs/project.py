@@ -10,7 +10,7 @@ from returns import currency, progress
 from returns.checks import Check, CheckKind
 from returns.engines.profit.asset_shares import with_asset_shares
 from returns.engines.profit.profit_tests import profit_test
-from returns.engines.statutory.bonus import bonus_shortfalls
+from returns.engines.statutory.bonus import bonus_doubts
 from returns.jobs.parts import projection as shared
 from returns.jobs.parts import valuation as parts
 from returns.loaders.office.load import Overrides, Purpose, load_office
@@ -195,7 +195,7 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
         ],
         tables=tables,
         checks=[Check("surplus", description, *sides, 0.01 + 1e-10 * totals["pv_claims"], kind=CheckKind.ARITHMETIC)],
-        warnings=[*map(str, reader.findings.warnings), *shared.step_warnings(office), *bonus_shortfalls(year_end)],
+        warnings=[*map(str, reader.findings.warnings), *shared.step_warnings(office), *bonus_doubts(year_end)],
         listings=["policies" if policy_id is None else "steps"],
         assumptions=parts.assumptions(office, reader) | shared.experience_assumptions(office),
         inputs=reader.book.hashes,

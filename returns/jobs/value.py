@@ -1,7 +1,7 @@
 """`value`: every policy's value, and the totals by class."""
 
 from returns import currency, progress
-from returns.engines.statutory.bonus import bonus_shortfalls
+from returns.engines.statutory.bonus import bonus_doubts
 from returns.engines.statutory.valuation import AMOUNTS, value_portfolio
 from returns.jobs.parts import valuation as parts
 from returns.loaders.office.load import Overrides, Purpose, load_office
@@ -58,7 +58,7 @@ def value_report(reader: Reader, overrides: Overrides) -> Report:
         ],
         tables={"policies": parts.policy_listing(valued), "classes": classes, **parts.left_out(office.closing)},
         checks=parts.valuation_checks(office, valued),
-        warnings=[*map(str, reader.findings.warnings), *bonus_shortfalls(office.closing)],
+        warnings=[*map(str, reader.findings.warnings), *bonus_doubts(office.closing)],
         listings=["policies"],
         assumptions=parts.assumptions(office, reader),
         inputs=reader.book.hashes,

@@ -10,6 +10,7 @@ import pandas as pd
 from returns.actuarial.benefits import benefit_value, future_bonus
 from returns.actuarial.floors import net_reserve
 from returns.actuarial.policy_values import policy_value
+from returns.engines.statutory.origins import some_of
 from returns.engines.statutory.valuation import Figures, by_policy
 from returns.errors import InputError
 from returns.model.basis import Basis
@@ -19,7 +20,6 @@ from returns.model.product import class_basis
 from returns.model.vocabulary import Amounts, BonusKind, Method
 
 _ROUNDING = 1.0
-_POLICIES_NAMED = 5
 
 
 def new_bonuses(year_end: YearEnd, opening: bool) -> "pd.Series[float]":
@@ -42,18 +42,22 @@ def new_bonuses(year_end: YearEnd, opening: bool) -> "pd.Series[float]":
     return policies["new_bonus"].fillna(declared.clip(upper=policies["bonus"]))
 
 
-def bonus_shortfalls(year_end: YearEnd, opening: bool = False) -> Iterator[str]:
-    """Policies whose bonus cannot include the declaration. One in its first year may have earned only part of it."""
-    policies = year_end.portfolio.frame
+def bonus_doubts(year_end: YearEnd, opening: bool = False) -> Iterator[str]:
+    """Policies whose bonus does not fit their class's rate. One in its first year may have earned only part of it."""
+    policies, source = year_end.portfolio.frame, year_end.portfolio.source
     due = _at_class_rate(year_end, opening).where(policies["duration"] >= 1, 0.0)
     short = policies["policy_id"][(due > policies["bonus"] + _ROUNDING) & policies["new_bonus"].isna()]
     if len(short):
-        named = ", ".join(short[:_POLICIES_NAMED])
-        if len(short) > _POLICIES_NAMED:
-            named += f" and {len(short) - _POLICIES_NAMED:,} more"
         yield (
-            f"{year_end.portfolio.source}: the class has {_setting(opening)} that is more than the whole bonus of "
-            f"policy {named}. Only the bonus shown is valued. Add the declaration to it, or give the new_bonus."
+            f"{source}: the class has {_setting(opening)} that is more than the whole bonus of policy "
+            f"{some_of(short.tolist(), len(short))}. Only the bonus shown is valued. Add the declaration to it, or "
+            "give the new_bonus."
+        )
+    unlike = policies["policy_id"][(due > 0) & ((policies["new_bonus"] - due).abs() > _ROUNDING)]
+    if len(unlike):
+        yield (
+            f"{source}: the class has {_setting(opening)} that does not give the new_bonus of policy "
+            f"{some_of(unlike.tolist(), len(unlike))}. The new_bonus is used as given. Check it."
         )
 
 

@@ -245,6 +245,19 @@ class Movements:
         since = np.where(new > 0, 0.0, np.maximum(after["duration"].to_numpy() - (self.years - elapsed), 0.0))
         return Arrivals(new, survivors, vested, revived, rest - new, since)
 
+    def ended_early(self) -> list[str]:
+        """Those said to have matured or expired over a month before their term. An annuity may vest early."""
+        ended = self.leavers[
+            self.leavers["cause"].isin((Cause.MATURITY, Cause.EXPIRY)) & (self.leavers["position"] >= 0)
+        ]
+        was = self.before.iloc[ended["position"].to_numpy()]
+        to_run = was["term"] - was["duration"] - ended["elapsed"].fillna(self.years).to_numpy()
+        early = (to_run > 2 * HALF_A_MONTH) & (was["type"] != PolicyType.DEFERRED_ANNUITY)
+        # Where durations are typed, they may have been rounded to the year.
+        return list(
+            was["policy_id"][early & (was["start_date"].notna() | (to_run >= 1)) & np.isfinite(to_run)].unique()
+        )
+
     def unexplained(self) -> pd.DataFrame:
         policies = self.before[["policy_id", "class"]].astype({"class": str})
         return policies.assign(missing=self.missing).query("abs(missing) > 1e-9")

@@ -1,9 +1,10 @@
-"""What a return leaves out, or does not test."""
+"""What a return leaves out, does not test, or takes on trust."""
 
 from collections.abc import Iterator
 
 from returns.engines.statutory.annual_return import AnnualReturn
-from returns.engines.statutory.bonus import bonus_shortfalls
+from returns.engines.statutory.bonus import bonus_doubts
+from returns.engines.statutory.origins import some_of
 from returns.engines.statutory.rule_checks import gross_rate, reinvestment_limits
 from returns.engines.statutory.year import Valuation
 from returns.model.accounts import AssetKind
@@ -16,7 +17,12 @@ def omissions(annual: AnnualReturn) -> Iterator[str]:
     yield from _untested_rates(annual.closing)
     yield from _idle_settings(annual)
     for valuation in filter(None, (annual.closing, annual.opening)):
-        yield from bonus_shortfalls(valuation.year_end, valuation.opening)
+        yield from bonus_doubts(valuation.year_end, valuation.opening)
+    if annual.movements and (early := annual.movements.ended_early()):
+        yield (
+            f"Policy {some_of(early, len(early))} is said to have matured or expired before the end of its term. "
+            "Check the cause and the date of its exit."
+        )
 
 
 def _left_at_nil(valuation: Valuation) -> Iterator[str]:

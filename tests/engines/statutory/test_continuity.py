@@ -82,6 +82,20 @@ def test_form_43_has_the_changes_that_were_expected():
     assert [forms["43.4.2"], forms["43.4.3"]] == approx([3 * 1200.01 + 600 + 120 - 5000, -1200])
 
 
+def test_a_new_bonus_that_is_not_at_the_class_rate_is_doubted():
+    def doubts(new_bonus):
+        result = returns.prepare(office({"wp": {"bonus": 10000.55 + new_bonus, "new_bonus": new_bonus}}))
+        return [each for each in result.warnings if "new_bonus of policy wp." in each]
+
+    assert not doubts(1200) and len(doubts(1300)) == 1
+
+
+@pytest.mark.parametrize(("date", "early"), [("2025-07-01", []), ("2025-08-20", []), ("2025-01-07", ["e"])])
+def test_a_maturity_before_the_end_of_the_term_is_doubted(date, early):
+    sheets = office({"e": None}, {"e": {"term": 10}}, exits=f"policy_id,cause,date\ne,maturity,{date}")
+    assert annual(sheets).movements.ended_early() == early
+
+
 def test_sums_typed_at_a_tenth_are_named_and_are_not_other_changes():
     result = returns.prepare(office({"e": {"sum_assured": 3000}}))
     assert set(failed(result)) == {"continuing", "movements.benefits"}
