@@ -14,7 +14,11 @@ def _table(name: str) -> pd.DataFrame:
 
 
 def model_points(copies: int = 1) -> pd.DataFrame:
-    points = pd.concat([_table("model_point_table")] * copies, ignore_index=True)
+    """Each copy is a year older than the last, starting again from the youngest age that has a premium."""
+    given = _table("model_point_table")
+    ages, youngest, oldest = given["age_at_entry"], given["age_at_entry"].min(), given["age_at_entry"].max()
+    aged = [youngest + (ages - youngest + copy) % (oldest - youngest + 1) for copy in range(copies)]
+    points = pd.concat([given.assign(age_at_entry=each) for each in aged], ignore_index=True)
     return points.assign(policy_id=points.index + 1)
 
 

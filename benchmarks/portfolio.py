@@ -9,11 +9,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from release import checked_out, compare
 
 import returns
 
 COPIES = (19, 190)
 COMMANDS = ("value", "prepare", "profit")
+DAYS_EITHER_WAY = 3 * 365
+_BIRTHS = ["birth_date", "second_birth_date"]
 _MONEY = ["sum_assured", "annuity", "bonus", "new_bonus", "premium", "cash_option", "units", "capital_units", "paid"]
 _BOOKS = {
     "ledger": ["amount", "last_year"],
@@ -30,17 +33,24 @@ def _read(path: Path, figures: list[str]) -> pd.DataFrame:
 
 
 def enlarged_office(folder: Path, copies: int) -> Path:
-    """Each copy has amounts of its own, so that the loader gains nothing from repeats. They average the original's."""
+    """Each copy has ages and amounts of its own, about the original's, so that nothing is gained from repeats."""
     returns.init("sample-office", folder)
+    sizes, shifts = np.linspace(0.9, 1.1, copies), np.linspace(-DAYS_EITHER_WAY, DAYS_EITHER_WAY, copies).round()
     for name in ("policies", "opening_policies", "exits"):
         frame = _read(folder / f"{name}.csv", _MONEY)
         money = frame.columns.intersection(_MONEY)
-        for copy, size in enumerate(np.linspace(0.9, 1.1, copies)):
-            sized = frame.assign(policy_id=frame["policy_id"] + f"-{copy}", **(frame[money] * size).round(2))
-            sized.to_csv(folder / f"{name}.csv", index=False, mode="a" if copy else "w", header=not copy)
+        born = {column: pd.to_datetime(frame[column]) for column in _BIRTHS if column in frame}
+        for copy, (size, shift) in enumerate(zip(sizes, shifts, strict=True)):
+            own = frame.assign(policy_id=frame["policy_id"] + f"-{copy}", **(frame[money] * size).round(2))
+            own = own.assign(**{column: dates + pd.Timedelta(days=shift) for column, dates in born.items()})
+            own.to_csv(folder / f"{name}.csv", index=False, mode="a" if copy else "w", header=not copy)
     for name, figures in _BOOKS.items():
         frame = _read(folder / f"{name}.csv", figures)
         frame.assign(**frame[figures] * copies).to_csv(folder / f"{name}.csv", index=False)
+    settings = pd.read_csv(folder / "office.csv", dtype=str, index_col="setting")
+    # Rounded ages would repeat.
+    settings.loc["age_definition", "value"] = "exact"
+    settings.to_csv(folder / "office.csv")
     for name in ("controls", "last_return"):
         (folder / f"{name}.csv").unlink()
     return folder
@@ -72,6 +82,10 @@ def main(commands: list[str]) -> None:
                 print(f"{command}, {policies:,} policies: {cost}", flush=True)
                 times.append(seconds)
             print(f"{command}: {times[1] / times[0]:.1f}x the time for ten times the policies", flush=True)
+        if "profit" in commands:
+            with checked_out() as release:
+                timing = compare(release, ["profit", offices[0], "--format", "csv", "--out", out / "compared"], 1)
+            print(f"profit, on the smaller office: {timing}")
 
 
 if __name__ == "__main__":

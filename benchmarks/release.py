@@ -31,14 +31,14 @@ def checked_out() -> Iterator[Path]:
 
 
 def timed(code: Path, arguments: Sequence[str | Path]) -> Seconds:
-    """One run of `returns` from the folder `code`, which is also the working folder. A failed run is an error."""
+    """One run of `returns` from the folder `code`, which is also the working folder. A failed check is no error."""
     # An installed package has its bytecode.
     environment = os.environ | {"PYTHONPATH": str(code), "PYTHONDONTWRITEBYTECODE": ""}
     command = [sys.executable, "-m", "returns", *map(str, arguments)]
     before, start = os.times(), time.perf_counter()
     done = subprocess.run(command, cwd=code, env=environment, capture_output=True, text=True)
     elapsed, after = time.perf_counter() - start, os.times()
-    if done.returncode:
+    if done.returncode not in (0, 1) or "Traceback" in done.stderr:
         raise RuntimeError(f"returns {arguments[0]} failed in {code}:\n{done.stdout}{done.stderr}")
     return Seconds(elapsed, after.children_user + after.children_system - before.children_user - before.children_system)
 
