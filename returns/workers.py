@@ -1,5 +1,6 @@
 """Runs pieces of work on every core, or on a cluster. Results come in order, so totals never depend on who ran what."""
 
+import ctypes
 import os
 import pickle
 import sys
@@ -42,6 +43,12 @@ def each(work: Callable[[Piece], Done], pieces: Iterable[Piece]) -> Iterator[tup
     # BLAS keeps to one thread, as on a Dask worker: its last digits depend on how many it has.
     with _libraries(len(sys.modules)).limit(limits=1), ThreadPoolExecutor(cores) as pool:
         yield from _in_order(lambda piece: pool.submit(work, piece), Future.result, pieces, cores)
+
+
+def give_back_memory() -> None:
+    """glibc keeps what a stage of a large job has freed, though the next stage can use little of it."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)
 
 
 @lru_cache(maxsize=1)

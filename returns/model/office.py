@@ -100,6 +100,7 @@ class Books:
     rules: Rules
     ledger: pd.DataFrame | None = None
     analysis: pd.DataFrame | None = None
+    """Its `bonus_kept` is the interim and terminal bonus, which the return then takes after reinsurance."""
     assets: pd.DataFrame | None = None
     units: pd.DataFrame | None = None
     gilt_yield: float | None = None

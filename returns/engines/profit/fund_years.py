@@ -28,7 +28,7 @@ def _cash_flow(analysis: pd.DataFrame) -> float:
 
 
 def bonuses_paid(analysis: pd.DataFrame) -> float:
-    return float(analysis["amount"][analysis["item"].isin(BONUS_PAID)].sum())
+    return float(analysis["bonus_kept"].sum())
 
 
 @dataclass(frozen=True)

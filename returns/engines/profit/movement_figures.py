@@ -34,10 +34,10 @@ class SharedBooks:
     def total(self, figure: Callable[[FundYear], object]) -> float:
         return self._shared(pd.Series({name: figure(year) for name, year in self.funds.items()}, dtype=float))
 
-    def analysed(self, item: Item) -> float:
+    def bonus_paid(self, item: Item) -> float:
         analysis = self.movements.closing.books.analysis
         assert analysis is not None
-        return self._shared(analysis[analysis["item"] == item].groupby("fund")["amount"].sum())
+        return self._shared(analysis[analysis["item"] == item].groupby("fund")["bonus_kept"].sum())
 
     def after_tax(self, returns: "pd.Series[float]") -> float:
         return self._shared(returns) - self.total(lambda year: year.actual.tax)
@@ -101,7 +101,8 @@ class MovementFigures:
             vested=books.entrants(lambda year: year.vested, float(arrivals.vested @ worth.net_value)),
             revived=books.entrants(lambda year: year.revived, float(arrivals.revived @ worth.net_value)),
             premiums=Flow(expected(forecast.premiums), premiums_due - self._altered_premiums),
-            premiums_from_alterations=self._altered_premiums + books.total(lambda year: year.actual.arrears),
+            premiums_from_alterations=self._altered_premiums
+            + books.total(lambda year: year.actual.paid_on_alterations),
             renewal_costs=Flow(expected(forecast.renewal_costs), books.total(lambda year: year.actual.renewal_costs)),
             transfers_beyond_share=Flow(
                 float(forecast.transfers_with_bonus @ (1 - self._shares)), books.transfers_beyond_share()
@@ -133,18 +134,18 @@ class MovementFigures:
             annuities = claims.annuities - recoveries.annuities - sum(each.annuities for each in year.entrants)
             return claims.deaths - recoveries.deaths + annuities
 
-        actual = self.books.total(paid) + self.books.analysed(Item.BONUS_ON_DEATHS)
+        actual = self.books.total(paid) + self.books.bonus_paid(Item.BONUS_ON_DEATHS)
         claims = Flow(self._expected(self.forecast.death_claims), actual)
         return Exits(claims, self._value_lost(self.forecast.deaths, Cause.DEATH))
 
     def _withdrawals(self) -> Exits:
         paid = self.books.total(lambda year: year.actual.claims.surrenders - year.actual.recoveries.surrenders)
-        claims = Flow(self._expected(self.forecast.surrenders), paid + self.books.analysed(Item.BONUS_ON_SURRENDERS))
+        claims = Flow(self._expected(self.forecast.surrenders), paid + self.books.bonus_paid(Item.BONUS_ON_SURRENDERS))
         return Exits(claims, self._value_lost(self.forecast.withdrawals, Cause.SURRENDER, Cause.LAPSE))
 
     def _maturities(self) -> Exits:
         paid = self.books.total(lambda year: year.actual.claims.maturities - year.actual.recoveries.maturities)
-        claims = Flow(self._expected(self.forecast.maturities), paid + self.books.analysed(Item.BONUS_ON_MATURITIES))
+        claims = Flow(self._expected(self.forecast.maturities), paid + self.books.bonus_paid(Item.BONUS_ON_MATURITIES))
         return Exits(claims, self._value_lost(self.forecast.endings, Cause.MATURITY, Cause.EXPIRY))
 
     def _stayers(self) -> Stayers:
@@ -176,7 +177,11 @@ class MovementFigures:
         was, lasted = self._movements.before.iloc[positions], (altered["until"] - altered["since"]).to_numpy()
         now = _premiums_kept(altered, altered["duration"].to_numpy(), lasted)
         unaltered = _premiums_kept(was, was["duration"].to_numpy() + altered["since"].to_numpy(), lasted)
-        return float(((now - unaltered) * altered["count"].to_numpy()) @ self._shares[positions])
+        # A change of class may take a policy to a fund in which the shareholders have another share.
+        closing = self._movements.closing
+        shares = {name: closing.funds[each.fund].shareholder_share for name, each in closing.year_end.products.items()}
+        share_now = altered["class"].map(shares).to_numpy(float)
+        return float((now * share_now - unaltered * self._shares[positions]) @ altered["count"].to_numpy())
 
     def _return_on_free_assets(self) -> float:
         """At each fund's expected rate, averaged by the assets that its policies need; or, with none, the office's."""

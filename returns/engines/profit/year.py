@@ -5,6 +5,7 @@ from functools import cached_property, partial
 
 import pandas as pd
 
+from returns import workers
 from returns.engines.profit.accruals import deferred_gains
 from returns.engines.profit.by_class import FundYear
 from returns.engines.profit.forecast import Forecast, first_year
@@ -43,7 +44,9 @@ class ActualYear:
 
     @cached_property
     def closing_run(self) -> Run:
-        return self._closing_outlook.in_full(self.annual.closing.year_end)
+        run = self._closing_outlook.in_full(self.annual.closing.year_end)
+        workers.give_back_memory()
+        return run
 
     @cached_property
     def _closing_policies(self) -> pd.DataFrame:

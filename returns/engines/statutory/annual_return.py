@@ -8,6 +8,7 @@ import pandas as pd
 
 from returns.checks import Check
 from returns.engines.statutory import schedules
+from returns.engines.statutory.bonus_paid import bonus_as_stated, with_bonus_kept
 from returns.engines.statutory.business_changes import changes_in_business, new_and_in_force, new_business
 from returns.engines.statutory.continuity import Continuity
 from returns.engines.statutory.movements import Movements
@@ -31,17 +32,17 @@ class AnnualReturn:
 
     @cached_property
     def closing(self) -> Valuation:
-        assert self.office.books is not None
-        return Valuation(self.office.closing, self.office.books, self.office.funds)
+        office = self.office
+        assert office.books is not None
+        books = with_bonus_kept(office.books, office.opening or office.closing, office.exits)
+        return Valuation(office.closing, books, office.funds)
 
     @cached_property
     def opening(self) -> Valuation | None:
         office = self.office
-        return (
-            Valuation(office.opening, office.opening_books, office.funds, True)
-            if office.opening and office.opening_books
-            else None
-        )
+        if office.opening is None or office.opening_books is None:
+            return None
+        return Valuation(office.opening, with_bonus_kept(office.opening_books, office.opening), office.funds, True)
 
     @cached_property
     def years(self) -> float:
@@ -104,6 +105,14 @@ class AnnualReturn:
             # Only last year's return knows of the policies that came and went within that year.
             if stated is None or not stated["cell"].str.startswith("44.").any():
                 last["new_business"] = new_and_in_force(self.opening, self.years)
+            # Nor does anything else know how much of last year's terminal bonus was reinsured.
+            estimated = self.opening.books is not self.office.opening_books
+            if (
+                estimated
+                and stated is not None
+                and (bonus := bonus_as_stated(stated, list(self.office.funds))) is not None
+            ):
+                last["bonus_paid"] = bonus
         both: dict[str, list[pd.DataFrame]] = {}
         for period, tables in (("this", this), ("last", last)):
             for name, table in tables.items():
@@ -150,8 +159,10 @@ class AnnualReturn:
             yield Check("exits", description, "Unaccounted for", lost["missing"].abs().sum(), "Limit", 0, 1e-9, unit="")
             yield self.continuity.check()
         analysis = self.closing.books.analysis
-        if office.exits is not None and analysis is not None and office.exits["paid"].notna().any():
-            paid = sum(each["paid"].sum() for each in (office.exits, office.alterations) if each is not None)
+        # With no exits sheet, the part surrenders are all the claims.
+        recorded = [each["paid"] for each in (office.exits, office.alterations) if each is not None]
+        if analysis is not None and recorded and recorded[0].notna().any():
+            paid = sum(each.sum() for each in recorded)
             analysed = analysis["amount"][analysis["item"].isin(list(_CLAIMS.values()))].sum()
             description = "The claims paid on the exits and part surrenders are those of the analysis"
             yield Check("claims.exits", description, "Exits", paid, "Form 42", analysed, 1.0)

@@ -19,6 +19,7 @@ INSTALMENT_ROUNDING = 0.06
 WORKED_ROUNDING = 1.1
 """A bonus or a risen annuity may be given to the whole unit at both dates."""
 RATE_ROUNDING = 0.00005
+_ROWS_AT_ONCE = 100_000
 _COLUMNS = ["input_row", "policy_id", "class", "term", "expected", "found"]
 
 
@@ -111,18 +112,24 @@ class Continuity:
     def _closing(self, positions: Positions) -> pd.DataFrame:
         return self.rolled.movements.after.iloc[positions].reset_index(names="input_row")
 
+    def _pairs(self) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        """What was expected and what is found, a part at a time."""
+        policies = self.rolled.policies
+        for start in range(0, len(policies), _ROWS_AT_ONCE):
+            expected = policies.iloc[start : start + _ROWS_AT_ONCE].reset_index(drop=True)
+            yield expected, self._closing(expected["later_position"].to_numpy())
+        yield successors(self.rolled)
+
     @cached_property
     def differences(self) -> pd.DataFrame:
         """One row for each term of each policy that is not as expected."""
-        movements, policies = self.rolled.movements, self.rolled.policies
-        stayed = (policies, self._closing(policies["later_position"].to_numpy()))
         listed = [
             _listed(found, each)
-            for expected, found in (stayed, successors(self.rolled))
+            for expected, found in self._pairs()
             for each in comparisons(expected, found, self.price_range)
             if each.differs.any()
         ]
-        unrecorded = movements.arrivals.unrecorded
+        unrecorded = self.rolled.movements.arrivals.unrecorded
         found = self._closing(np.flatnonzero(unrecorded > 1e-9))
         count = found["count"] - unrecorded[unrecorded > 1e-9]
         listed.append(_listed(found, Comparison("count", count, found["count"], count.notna())))

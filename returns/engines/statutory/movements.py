@@ -258,6 +258,14 @@ class Movements:
             was["policy_id"][early & (was["start_date"].notna() | (to_run >= 1)) & np.isfinite(to_run)].unique()
         )
 
+    def died_within_guarantee(self) -> list[str]:
+        """Annuities that have gone with payments still guaranteed, and with nothing paid in their place."""
+        leavers = self.leavers
+        died = leavers[(leavers["cause"] == Cause.DEATH) & (leavers["position"] >= 0) & ~leavers["goes_on"]]
+        was = self.before.iloc[died["position"].to_numpy()]
+        owed = (was["type"] == PolicyType.ANNUITY) & (was["guarantee"] > was["duration"] + self.years)
+        return list(was["policy_id"][owed & ~(died["paid"] > 0).to_numpy()].unique())
+
     def unexplained(self) -> pd.DataFrame:
         policies = self.before[["policy_id", "class"]].astype({"class": str})
         return policies.assign(missing=self.missing).query("abs(missing) > 1e-9")

@@ -16,12 +16,23 @@ def omissions(annual: AnnualReturn) -> Iterator[str]:
     yield from _left_at_nil(annual.closing)
     yield from _untested_rates(annual.closing)
     yield from _idle_settings(annual)
+    yield from doubts(annual)
+
+
+def doubts(annual: AnnualReturn) -> Iterator[str]:
+    """Bonuses and exits that are taken as given, but do not fit their policies."""
     for valuation in filter(None, (annual.closing, annual.opening)):
         yield from bonus_doubts(valuation.year_end, valuation.opening)
     if annual.movements and (early := annual.movements.ended_early()):
         yield (
             f"Policy {some_of(early, len(early))} is said to have matured or expired before the end of its term. "
             "Check the cause and the date of its exit."
+        )
+    if annual.movements and (owed := annual.movements.died_within_guarantee()):
+        yield (
+            f"Annuity {some_of(owed, len(owed))} ended by death within its guarantee, and nothing is held for the "
+            "payments still owed. Keep it in force with its term altered to the guarantee, or give what was paid "
+            "in their place."
         )
 
 

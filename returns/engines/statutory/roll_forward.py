@@ -72,6 +72,7 @@ class RollForward:
         """The opening terms of the policies that stayed, and of each exit, with when and how each leaves."""
         movements = self.movements
         stayed, leavers = np.flatnonzero(movements.staying > 0), movements.leavers.query("position >= 0")
+        stayed = stayed[np.argsort(movements.later_position[stayed], kind="stable")]
         position = np.concatenate([stayed, leavers["position"].to_numpy(np.intp)])
         year, left = movements.year[position], leavers["elapsed"].fillna(movements.years / 2).to_numpy(float)
         endings = pd.CategoricalDtype([STAYED, *map(str, Cause), *map(str, Alteration)])
@@ -144,7 +145,10 @@ class RollForward:
         stayed = np.flatnonzero(end["ended"] == STAYED)
         later_position = movements.later_position[end["position"].to_numpy()[stayed]]
         order = np.argsort(later_position, kind="stable")
-        policies = end.iloc[stayed[order]].reset_index(drop=True).assign(later_position=later_position[order])
+        # Unless some were altered they are the first rows, which need not be copied.
+        in_place = np.array_equal(stayed[order], np.arange(len(stayed)))
+        policies = end.iloc[: len(stayed)] if in_place else end.iloc[stayed[order]]
+        policies = policies.reset_index(drop=True).assign(later_position=later_position[order])
         stated = pd.Series(movements.after["new_bonus"].to_numpy()[later_position[order]])
         new_bonus = stated.fillna(declared_bonus(policies, self._products))
         return policies.assign(new_bonus=new_bonus, bonus=policies["bonus"] + new_bonus)

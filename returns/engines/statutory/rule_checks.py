@@ -10,7 +10,7 @@ from returns.checks import Check, CheckKind
 from returns.engines.statutory.reinvestment import FREE_YEARS, limited_rate
 from returns.engines.statutory.resilience import after_tax, class_reserves
 from returns.engines.statutory.year import Valuation
-from returns.model.accounts import BONUS_PAID, Account, transfer_per_bonus
+from returns.model.accounts import Account, transfer_per_bonus
 from returns.model.basis import Basis
 from returns.model.vocabulary import Method, PolicyType
 
@@ -217,7 +217,7 @@ def _transfers(valuation: Valuation) -> Iterator[Check]:
         if ledger is not None and analysis is not None and fund.shareholder_share < 1:
             transfer = ledger["amount"][(ledger["fund"] == name) & (ledger["account"] == Account.TRANSFER)].sum()
             bonus = classes["cost_of_bonus"][classes["fund"] == name].sum()
-            bonus += analysis["amount"][(analysis["fund"] == name) & analysis["item"].isin(BONUS_PAID)].sum()
+            bonus += analysis["bonus_kept"][analysis["fund"] == name].sum()
             rule = (
                 f"Shareholders get at most their {fund.shareholder_share * 100:g}% of the surplus distributed: {name}"
             )

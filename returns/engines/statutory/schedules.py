@@ -36,8 +36,10 @@ _SINGLE_YEARS_TO = 15
 def class_totals(year_end: YearEnd, valued: pd.DataFrame) -> pd.DataFrame:
     """One row a class, before reinsurance."""
     policies, classes = year_end.portfolio.frame, [year_end.portfolio.frame["class"]]
-    others = [name for name in valued.select_dtypes("number") if name not in (*_SUMMED, "entry_age", "duration")]
-    totals = valued.groupby("class", observed=True)[[*_SUMMED, *others]].sum().rename(columns=_SUMMED)
+    others = [str(name) for name in valued.select_dtypes("number") if name not in (*_SUMMED, "entry_age", "duration")]
+    by_class = valued.groupby("class", observed=True)
+    # A column at a time, since a copy of them all would be large.
+    totals = pd.DataFrame({name: by_class[name].sum() for name in (*_SUMMED, *others)}).rename(columns=_SUMMED)
     maturity_age = (policies["entry_age"] + policies["term"]).replace(np.inf, np.nan)
     totals["maturity_age"] = _average(maturity_age, valued["benefit_amount"], classes)
     totals["female_share"] = _average(policies["female"] * 1.0, valued["benefit_amount"], classes)

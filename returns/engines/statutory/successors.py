@@ -58,9 +58,13 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
     expected["start_date"] = was["start_date"].mask(restarted, found["start_date"])
     expected["duration"] = duration.mask(restarted, found["duration"])
     expected["entry_year"] = was["entry_year"].mask(restarted, found["entry_year"])
-    expected["term"] = was["term"].where(first_death & ~restarted, found["term"])
+    to_run = (was["term"] - duration).where(first_death, np.inf)
+    to_run = to_run.mask((to_run - found["term"]).abs() < 1, found["term"])
+    expected["term"] = was["term"].where(first_death & ~restarted, to_run)
+    expected["guarantee"] = _guarantee(was, found, restarted)
     expected["premium"] = was["premium"].where(first_death & (found["premium"] > 0), 0.0)
-    expected["escalation"], expected["reinsured"] = was["escalation"], was["reinsured"]
+    for name in ("escalation", "reinsured", "annuity_frequency", "in_arrears"):
+        expected[name] = was[name]
 
     # The whole annuity may go on being paid until its guarantee ends.
     in_full = (was["duration"] < was["guarantee"]) & (found["sum_assured"] >= was["sum_assured"] - 1)
@@ -68,6 +72,14 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
     anniversaries = np.floor(duration.round(11)) - np.floor(was["duration"])
     rise = ((1 + was["escalation"]) ** anniversaries).where(was["type"] == PolicyType.ANNUITY, 1.0)
     return expected.assign(sum_assured=was["sum_assured"] * rise * share, bonus=was["bonus"] * share)
+
+
+def _guarantee(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]") -> "pd.Series[float]":
+    """A survivor may show only what is left of it. A vested annuity that keeps its start date may count from that."""
+    first_death, agreed, given = was["ended"] == Cause.DEATH, was["guarantee"], found["guarantee"]
+    what_is_left = first_death & (given < agreed) & (restarted | (was["duration"] >= agreed))
+    from_entry = ~first_death & ~restarted & (agreed > 0) & (given == agreed + was["term"])
+    return agreed.mask(what_is_left | from_entry, given)
 
 
 def _with_vested_annuity(expected: pd.DataFrame, was: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:

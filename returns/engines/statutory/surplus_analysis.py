@@ -12,6 +12,7 @@ from returns.model.vocabulary import Amounts
 LEAST_TOLERANCE = 10.0
 TOLERANCE_OF_PREMIUMS = 0.001
 TOLERANCE_OF_RESERVES = 0.00001
+TOLERANCE_OF_ANNUITIES = 0.02
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,9 @@ class Actual:
     renewal_costs: float
     acquisition_costs: float
     single_premiums: float
-    """After reinsurance."""
-    arrears: float
+    """For new policies, after reinsurance."""
+    paid_on_alterations: float
+    """Arrears, and single premiums that added to a policy."""
     claims: Claims
     recoveries: Claims
 
@@ -104,6 +106,8 @@ class FundYear:
     reserves: Reserves
     undated_premiums: float
     """How far out the premiums due may be, for want of the dates on which policies began, left or became paid up."""
+    annuities_ended: float
+    """A year's payments to those who died or left, after reinsurance."""
 
     @property
     def entrants(self) -> tuple[Entrants, ...]:
@@ -115,12 +119,19 @@ def interest_profit(year: FundYear) -> Amounts:
     return year.actual.investment_return - year.expected.interest - year.linked.growth
 
 
+def annuities_due(year: FundYear) -> float:
+    return float(year.expected.annuities + sum(each.annuities for each in year.entrants))
+
+
+def annuities_paid(year: FundYear) -> float:
+    return year.actual.claims.annuities - year.actual.recoveries.annuities
+
+
 def mortality_profit(year: FundYear) -> Amounts:
     """Expected less actual death strain, and annuities due less those paid."""
     claims, recoveries = year.actual.claims, year.actual.recoveries
     actual_strain = claims.deaths - recoveries.deaths - year.released.deaths + year.survivors.strain
-    annuities_due = year.expected.annuities + sum(each.annuities for each in year.entrants)
-    return year.expected.mortality - actual_strain + annuities_due - (claims.annuities - recoveries.annuities)
+    return year.expected.mortality - actual_strain + annuities_due(year) - annuities_paid(year)
 
 
 def withdrawal_profit(year: FundYear) -> Amounts:
@@ -143,7 +154,7 @@ def new_business_profit(year: FundYear) -> Amounts:
 
 
 def alteration_profit(year: FundYear) -> Amounts:
-    return year.released.alterations + year.actual.arrears - year.revived.strain
+    return year.released.alterations + year.actual.paid_on_alterations - year.revived.strain
 
 
 def sources(year: FundYear) -> dict[str, float]:
@@ -175,3 +186,8 @@ def tolerance(year: FundYear) -> float:
     reserves = abs(year.reserves.on_opening_basis)
     allowed = LEAST_TOLERANCE + TOLERANCE_OF_PREMIUMS * premiums + TOLERANCE_OF_RESERVES * reserves
     return float(allowed + year.undated_premiums)
+
+
+def annuity_tolerance(year: FundYear) -> float:
+    """Payments go on until a death is reported, and some are made a few days early or late."""
+    return LEAST_TOLERANCE + TOLERANCE_OF_ANNUITIES * annuities_due(year) + year.annuities_ended

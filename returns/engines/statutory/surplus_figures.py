@@ -72,6 +72,7 @@ class _Fund:
             revived=self._entrants(arrivals.revived),
             reserves=self._reserves(),
             undated_premiums=self._undated_premiums(),
+            annuities_ended=self._annuities_ended(),
         )
 
     @property
@@ -101,8 +102,12 @@ class _Fund:
     def _analysed(self, *items: Item) -> float:
         return float(self.analysis["amount"][self.analysis["item"].isin(items)].sum())
 
+    def _bonus_kept(self, item: Item) -> float:
+        return float(self.analysis["bonus_kept"][self.analysis["item"] == item].sum())
+
     def _actual(self) -> Actual:
         booked, analysed = self._booked, self._analysed
+        for_new, for_altered = self._single_premiums()
         return Actual(
             investment_return=booked(
                 Account.INVESTMENT_INCOME, Account.GAINS, Account.LINKED_INCOME, Account.LINKED_GAINS
@@ -112,23 +117,23 @@ class _Fund:
             other_expenditure=booked(Account.OTHER_EXPENDITURE, Account.INTEREST_PAYABLE),
             renewal_costs=analysed(Item.MAINTENANCE_EXPENSES, Item.RENEWAL_COMMISSION),
             acquisition_costs=analysed(Item.ACQUISITION_EXPENSES, Item.INITIAL_COMMISSION),
-            single_premiums=self._single_premiums(),
-            arrears=self._retained(self._altered["arrears"]),
+            single_premiums=for_new,
+            paid_on_alterations=self._retained(self._altered["arrears"]) + for_altered,
             claims=Claims(
-                deaths=analysed(Item.DEATHS) - analysed(Item.BONUS_ON_DEATHS),
+                deaths=analysed(Item.DEATHS) - self._bonus_kept(Item.BONUS_ON_DEATHS),
                 annuities=analysed(Item.ANNUITIES),
-                surrenders=analysed(Item.SURRENDERS) - analysed(Item.BONUS_ON_SURRENDERS),
-                maturities=analysed(Item.MATURITIES) - analysed(Item.BONUS_ON_MATURITIES),
+                surrenders=analysed(Item.SURRENDERS) - self._bonus_kept(Item.BONUS_ON_SURRENDERS),
+                maturities=analysed(Item.MATURITIES) - self._bonus_kept(Item.BONUS_ON_MATURITIES),
             ),
             recoveries=self._recoveries(),
         )
 
     @cached_property
     def _altered(self) -> pd.DataFrame:
-        """The fund's rows of the alterations sheet: `paid`, `arrears` and the policy's share `reinsured`."""
+        """The fund's rows of the alterations sheet: `paid`, `arrears`, and the policy's `class` and `reinsured`."""
         movements, terms = self._movements, ["class", "reinsured"]
         if movements.alterations is None:
-            return pd.DataFrame(columns=["paid", "arrears", "reinsured"], dtype=float)
+            return pd.DataFrame(columns=["class", "paid", "arrears", "reinsured"], dtype=float)
         references = movements.alterations["policy_id"]
         was, now = (
             each[terms].reset_index(drop=True).reindex(positions_in(each, references)).set_axis(references.index)
@@ -146,14 +151,29 @@ class _Fund:
         once = (after["premium"] == 0) | ((after["premium_term"] == 1) & (after["frequency"] == 1))
         return np.asarray(once & (self._movements.arrivals.new > 0) & self._own(after))
 
-    def _single_premiums(self) -> float:
-        """Each class's are reinsured in the same proportion as the benefits that they bought."""
-        movements, bought = self._movements, self._new_for_one_premium
+    def _single_premiums(self) -> tuple[float, float]:
+        """For new policies, and for altered ones. In a class that has neither they are left unexplained.
+
+        Each class's are reinsured in the same proportion as the benefits that they bought.
+        """
+        movements, bought, arrivals = self._movements, self._new_for_one_premium, self._movements.arrivals
         value, classes = movements.closing.policies["benefit_value"][bought], movements.after["class"][bought]
         ceded = (value * movements.after["reinsured"][bought]).groupby(classes.astype(str)).sum()
         share = ceded / value.groupby(classes.astype(str)).sum()
         single = self.analysis[self.analysis["item"] == Item.SINGLE_PREMIUMS]
-        return float((single["amount"] * (1 - single["class"].map(share).astype(float).fillna(0.0))).sum())
+
+        def booked_to(names: set[str]) -> "pd.Series[bool]":
+            return single["class"].isin(names) | (single["class"].isna() & bool(names))
+
+        def kept(rows: "pd.Series[bool]", reinsured: "pd.Series[float]") -> float:
+            return float(
+                (single["amount"] * (1 - single["class"].map(reinsured).astype(float).fillna(0.0)))[rows].sum()
+            )
+
+        arrived = movements.after["class"][(arrivals.new + arrivals.vested > 0) & self._own(movements.after)]
+        new = booked_to({*arrived.unique(), *self._new_exits["class"]})
+        altered = ~new & booked_to(set(self._altered["class"]))
+        return kept(new, share), kept(altered, self._altered.groupby("class")["reinsured"].mean())
 
     def _premiums_booked_as_single(self) -> float:
         """A premium with a term of one year is not counted again as due, if its class has single premiums."""
@@ -235,6 +255,16 @@ class _Fund:
             ]
         )
         return float(max(movements.years, 1.0) * np.sqrt(np.sum(doubtful**2)))
+
+    def _annuities_ended(self) -> float:
+        spells = self._spells
+        left = spells[self._own(spells) & (spells["type"] == PolicyType.ANNUITY) & (spells["leaver"] >= 0)]
+        yearly = (left["sum_assured"] + left["bonus"]) * left["count"] * (1 - left["reinsured"])
+        return float(yearly.sum() + self._new_exits["sum_assured"][self._is_annuity(self._new_exits)].sum())
+
+    def _is_annuity(self, records: pd.DataFrame) -> "pd.Series[bool]":
+        products = self._movements.closing.year_end.products
+        return records["class"].isin([name for name, each in products.items() if each.type is PolicyType.ANNUITY])
 
     def _reserves(self) -> Reserves:
         opening, closing = self._movements.opening, self._movements.closing

@@ -141,7 +141,9 @@ def ledger_figures(books: Books) -> dict[str, pd.DataFrame]:
         tables["booked_reserves"] = ledger[ledger["account"] == Account.RESERVES]
     if (analysis := books.analysis) is not None:
         tables["analysis"] = analysis.assign(label=analysis["item"] + ", " + analysis["class"].fillna(analysis["fund"]))
-        tables["bonus_paid"] = tables["analysis"][analysis["item"].isin(BONUS_PAID)]
+        tables["bonus_paid"] = tables["analysis"].assign(amount=analysis["bonus_kept"])[
+            analysis["item"].isin(BONUS_PAID)
+        ]
     return tables
 
 

@@ -7,7 +7,14 @@ from functools import cached_property
 import pandas as pd
 
 from returns.checks import Check, condensed
-from returns.engines.statutory.surplus_analysis import FundYear, sources, tolerance
+from returns.engines.statutory.surplus_analysis import (
+    FundYear,
+    annuities_due,
+    annuities_paid,
+    annuity_tolerance,
+    sources,
+    tolerance,
+)
 from returns.reports.form_filler import Form
 from returns.reports.forms import Forms
 from returns.reports.report import Cell, Column, Row, RowKind, Section, Table, Term
@@ -74,6 +81,21 @@ class SurplusReport:
         }
 
     def checks(self) -> list[Check]:
+        return [*self._unexplained(), *self._annuities()]
+
+    def _annuities(self) -> list[Check]:
+        name, description, checks = "annuities.paid", "The annuities paid are those due on the policies", []
+        for fund, year in self.years.items():
+            due, paid, allowed = (
+                annuities_due(year),
+                annuities_paid(year),
+                max(annuity_tolerance(year), self.limit or 0),
+            )
+            if due or paid:
+                checks.append(Check(name, f"{description}: {fund}", "Due", due, "Paid", paid, allowed))
+        return condensed(checks, name, f"{description} in each fund")
+
+    def _unexplained(self) -> list[Check]:
         name, description, checks = "surplus.unexplained", "The sources of surplus explain the surplus arising", []
         for fund, year in self.years.items():
             (_, explained), _, (_, arising) = self._figures(fund)[-3:]

@@ -11,6 +11,7 @@ from returns.engines.profit.figures import METHOD_COLUMNS, form_figures, profits
 from returns.engines.profit.positions import Outlook, Run
 from returns.engines.profit.year import ActualYear
 from returns.engines.statutory.annual_return import AnnualReturn
+from returns.engines.statutory.omissions import doubts
 from returns.errors import InputError
 from returns.jobs.parts import projection as shared
 from returns.jobs.parts import valuation as parts
@@ -200,6 +201,7 @@ def _shortfalls(year: ActualYear) -> Iterator[str]:
 
 def _doubts(year: ActualYear) -> Iterator[str]:
     office = year.annual.office
+    yield from doubts(year.annual)
     if not year.movement and office.profit_basis.smoothing_years > 1:
         yield "With no opening position there is no investment variance, so nothing was smoothed."
     if any((each.portfolio.frame["duration"] == 0).any() for each in (office.closing, office.opening) if each):

@@ -13,7 +13,7 @@ from returns.loaders.office.policy_sheet import POLICIES, SINGLE_PREMIUM
 from returns.loaders.office.products import CATEGORY, TERRITORY
 from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
 from returns.loaders.sheets.rows import Rows
-from returns.model.accounts import SHAREHOLDERS, Account, Cause, Fund, Item
+from returns.model.accounts import BONUS_PAID, SHAREHOLDERS, Account, Cause, Fund, Item
 from returns.model.product import Product
 from returns.model.vocabulary import PAYS_ON_DEATH, Floats
 
@@ -160,7 +160,11 @@ def load_analysis(
     rows.filled["fund"] |= rows.filled["class"]
     refer_to_fund(rows, funds)
     rows.reject(rows["fund"] == SHAREHOLDERS, "fund", "only long-term business is analysed here.")
-    return _by_year(rows, rows.frame[["item", "class", "fund", "category", "territory"]])
+    this, last = (
+        None if year is None else year.assign(bonus_kept=year["amount"].where(year["item"].isin(BONUS_PAID), 0.0))
+        for year in _by_year(rows, rows.frame[["item", "class", "fund", "category", "territory"]])
+    )
+    return this, last
 
 
 def load_exits(

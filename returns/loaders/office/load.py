@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from returns import workers
 from returns.errors import Problem
 from returns.loaders.mortality.tables import MORTALITY, MortalityTables
 from returns.loaders.office import accounts
@@ -107,6 +108,7 @@ def load_office(reader: Reader, purpose: Purpose, overrides: Overrides | None = 
     office = OfficeLoader(reader, purpose, overrides or Overrides()).office()
     reader.finish(OFFICE_SHEETS)
     reader.book.forget_cells()
+    workers.give_back_memory()
     assert office is not None
     return office
 

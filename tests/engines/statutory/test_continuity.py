@@ -96,6 +96,15 @@ def test_a_maturity_before_the_end_of_the_term_is_doubted(date, early):
     assert annual(sheets).movements.ended_early() == early
 
 
+@pytest.mark.parametrize(
+    ("term", "typed"), [("guarantee", 25), ("annuity_frequency", 4), ("annuity_timing", "arrears"), ("term", 25)]
+)
+def test_a_survivor_and_a_vested_annuity_keep_their_terms(term, typed):
+    survivor = {"a": {**ALONE, term: typed}}
+    vested = {"da": {"class": "A", "term": "", "start_date": "2025-07-01", term: typed}}
+    assert differences(office(survivor | vested, {"da": {"term": 10}})) == [["a", term], ["da", term]]
+
+
 def test_sums_typed_at_a_tenth_are_named_and_are_not_other_changes():
     result = returns.prepare(office({"e": {"sum_assured": 3000}}))
     assert set(failed(result)) == {"continuing", "movements.benefits"}

@@ -65,6 +65,89 @@ def test_interest_and_mortality_are_the_textbook_s():
     assert sources["Left unexplained"] == approx(0, abs=1e-6) and not failed
 
 
+HELD = "policy_id,class,sum_assured,premium,term,entry_age,duration\n1,E,{},5000,20,40,{}"
+
+
+def with_a_single_premium(amount, closing_sum, **sheets):
+    return prepare(
+        opening_policies=HELD.format(100_000, 6),
+        policies=HELD.format(closing_sum, 7),
+        ledger=books(premiums=5000 + amount),
+        analysis=f"item,class,amount\nregular premiums,E,5000\nsingle premiums,E,{amount}",
+        **sheets,
+    )
+
+
+def test_a_single_premium_that_bought_nothing_is_unexplained():
+    _, sources, failed = with_a_single_premium(40_000, 100_000)
+    assert sources["Left unexplained"] == approx(40_000) and "surplus.unexplained" in failed
+
+
+def test_a_top_up_is_set_against_the_alteration():
+    altered = "policy_id,date,sum_assured\n1,2025-04-01,110000"
+    free, paid_for = (with_a_single_premium(amount, 110_000, alterations=altered) for amount in (0, 7000))
+    assert paid_for[1]["Alterations and revivals"] - free[1]["Alterations and revivals"] == approx(7000)
+    assert "New business" not in paid_for[1] and not paid_for[2]
+
+
+def test_a_part_surrender_that_is_not_in_the_books_fails():
+    altered = "policy_id,date,kind,sum_assured,paid\n1,2025-04-01,part surrender,90000,6000"
+    assert with_a_single_premium(0, 90_000, alterations=altered)[2] == ["claims.exits"]
+
+
+@pytest.mark.parametrize("booked_to", ["W", ""])
+def test_terminal_bonus_is_taken_after_reinsurance(booked_to):
+    columns = "policy_id,class,sum_assured,bonus,premium,term,entry_age,duration,reinsured\n"
+    result, sources, _ = prepare(
+        products="class,type,with_profits\nW,endowment,yes",
+        opening_policies=columns + "1,W,50000,0,0,20,40,6,\n2,W,30000,6000,0,10,40,9.5,40%",
+        policies=columns + "1,W,50000,0,0,20,40,7,",
+        exits="policy_id,cause,date,paid\n2,maturity,2025-07-01,45000",
+        ledger=books(claims=45_000, recoveries=18_000),
+        analysis=f"item,class,amount\nmaturities,W,45000\nbonus on maturities,{booked_to},9000\n"
+        "reinsurance recoveries,W,18000",
+    )
+    assert result["forms"].set_index("cell")["value"]["58.12.1"] == approx(0.6 * 9000)
+    assert sources.get("Maturities", 0) == approx(0, abs=0.01) and sources["Left unexplained"] == approx(0, abs=0.01)
+
+
+@pytest.mark.parametrize(("stated", "shown"), [({}, 0.75 * 9000), ({"last_return": "cell,value\n58.12.1,5400"}, 5400)])
+def test_last_years_terminal_bonus_is_as_stated_or_else_reinsured_as_the_benefits_are(stated, shown):
+    held = "policy_id,class,sum_assured,premium,term,entry_age,reinsured,duration\n1,W,50000,0,20,40,25%,"
+    result, _, failed = prepare(
+        products="class,type,with_profits\nW,endowment,yes",
+        opening_policies=held + "6",
+        policies=held + "7",
+        ledger="account,amount,last_year\nfund brought forward,1e6,1e6\nfund carried forward,1e6,1e6",
+        analysis="item,class,amount,last_year\nbonus on maturities,W,0,9000",
+        **stated,
+    )
+    assert result["forms"].set_index("cell")["value"]["58.12.2"] == approx(shown) and "comparatives" not in failed
+
+
+def with_an_annuity(paid, closing="\n2,A,5000,0,,65,7,15", **sheets):
+    columns = "policy_id,class,sum_assured,premium,term,entry_age,duration,guarantee\n"
+    return prepare(
+        products="class,type\nE,endowment\nA,annuity",
+        opening_policies=columns + "1,E,1000,0,20,40,6,\n2,A,5000,0,,65,6,15",
+        policies=columns + "1,E,1000,0,20,40,7," + closing,
+        ledger=books(claims=paid),
+        analysis=f"item,class,amount\nannuities,A,{paid}",
+        **sheets,
+    )
+
+
+@pytest.mark.parametrize(("paid", "failures"), [(5000, []), (500, ["annuities.paid"])])
+def test_the_annuities_paid_must_be_those_due(paid, failures):
+    assert with_an_annuity(paid)[2] == failures
+
+
+@pytest.mark.parametrize(("commuted", "warned"), [("", True), (35_000, False)])
+def test_a_death_within_the_guarantee_is_doubted_unless_it_was_commuted(commuted, warned):
+    result, _, _ = with_an_annuity(5000, "", exits=f"policy_id,cause,date,paid\n2,death,2025-07-01,{commuted}")
+    assert any("within its guarantee" in each for each in result.warnings) == warned
+
+
 COSTS = Expenses(300, 0.2, 0, 50, 0.03, 0.001, 200, 0.01, 0.04)
 BASES = [
     Basis(0.04, mortality(), claim_frequency=0, zillmer=0.02),
