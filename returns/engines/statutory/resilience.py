@@ -74,10 +74,12 @@ class Backing:
             return yields
         return yields.mask(assets["kind"].isin(VARIABLE_YIELD), yields.clip(upper=max(consols + shock, 0)))
 
-    @property
-    def best_rate(self) -> float:
-        """The most that any one class could be allowed."""
-        return self.books.rules.yield_share * float(self.yields(self.assets).max())
+    def best_rate(self, name: str) -> float:
+        """The most that a class could be allowed: on the best assets that are enough to cover its reserves."""
+        reserves = max(float(self.classes["backed"][self.classes["class"] == name].sum()), _DUST)
+        best = self.assets.iloc[np.argsort(-self.yields(self.assets).to_numpy(), kind="stable")]
+        still_to_cover = reserves - (best["admissible"].cumsum() - best["admissible"])
+        return self.permitted_rate(best.assign(admissible=still_to_cover.clip(0, best["admissible"])))
 
     def permitted_rate(self, assets: pd.DataFrame, shock: float = 0.0) -> float:
         return self.books.rules.yield_share * float(

@@ -128,7 +128,8 @@ class RollForward:
                 prices = (self._prices.of(own, kind) for kind, _, _ in HOLDINGS)
                 units = dealing(block.policy, terms, duration[at], own["since"].to_numpy(), *prices)
                 dealt[at] = np.column_stack([getattr(units, name) for name in _DEALING])
-        end, deals = start.assign(duration=duration, sum_assured=sum_assured), pd.DataFrame(dealt, columns=_DEALING)
+        end = start.assign(duration=duration, sum_assured=sum_assured)
+        deals = pd.DataFrame(dealt, columns=_DEALING, copy=False)
         for kind, number, value in HOLDINGS:
             end[value] = deals[value]
             end[number] = deals[value] / self._prices.of(start, kind).after(start["until"].to_numpy())

@@ -71,13 +71,13 @@ def gross_rate(valuation: Valuation, name: str, *, vested: bool = False) -> floa
 
 
 def _best_yields(valuation: Valuation) -> Iterator[Check]:
-    """However the assets are shared out, no class can earn more than the best of them."""
+    """However the assets are shared out, no class can earn more than the best of them that would cover it."""
     source = valuation.books.rules.sources["yield_share"]
     for backing in (each for each in valuation.backings if each.has_liabilities):
         for name in backing.classes["class"]:
-            rule = f"No class's rate is above that share of its fund's best yield: {name}"
+            rule = f"No class's rate is above that share of the best yield that could back it: {name}"
             yield _limit(
-                "class_yield", rule, source, "Rate, gross", gross_rate(valuation, name), backing.best_rate, "%"
+                "class_yield", rule, source, "Rate, gross", gross_rate(valuation, name), backing.best_rate(name), "%"
             )
 
 
@@ -93,7 +93,7 @@ def reinvestment_limits(valuation: Valuation) -> dict[str, float | None]:
         if backing is None:
             limits[name] = limit if valuation.outlook.most_by_premiums[name] >= _MOSTLY else None
         elif (share := backing.share_invested_later(name)) > 0:
-            limits[name] = limited_rate(max(backing.best_rate, limit), limit, share)
+            limits[name] = limited_rate(max(backing.best_rate(name), limit), limit, share)
     return limits
 
 

@@ -18,6 +18,7 @@ import pyarrow.parquet
 from returns.errors import InputError, Problem, suggestion
 from returns.loaders.files import limits
 from returns.loaders.files.grid import Grid, frame_grid
+from returns.loaders.files.packed import PackedFiles
 from returns.loaders.files.text_files import text_grid
 from returns.loaders.files.workbooks import OLE_MARK, ZIP_MARK, Workbook
 
@@ -41,7 +42,7 @@ class Book:
     folder: Path = field(default_factory=Path)
     hashes: dict[str, str] = field(default_factory=dict)
     """SHA-256 of each file or DataFrame, entered as it is read."""
-    contents: dict[str, bytes] = field(default_factory=dict)
+    contents: PackedFiles = field(default_factory=PackedFiles)
     """The same inputs as files, for a run that keeps a copy."""
     passed_over: list[Path] = field(default_factory=list)
     """A folder's workbooks and .txt files, which are not read as sheets."""

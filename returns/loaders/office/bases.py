@@ -41,10 +41,10 @@ MORTALITY_COLUMNS = (
            synonyms=("mortality table", "table", "male mortality")),
     Column("female_mortality", Text(), "The table for women, if it differs."),
     Column("vested_interest", INTEREST, "For deferred annuities, the rate once in payment, if it differs."),
-    Column("vested_mortality", Text(), "For deferred annuities, the table once in payment, if it differs."),
+    Column("vested_mortality", Text(), "For deferred annuities, the table once in payment, if it differs. "
+           "They then take any improvement only from vesting."),
     Column("female_vested_mortality", Text(), "The same for women, if it differs."),
-    Column("improvement", Text(), "The yearly fall in mortality: a rate, or the name or number of a scale. "
-           "With a vested table, deferred annuities take it only from vesting."),
+    Column("improvement", Text(), "The yearly fall in mortality: a rate, or the name or number of a scale."),
     Column("female_improvement", Text(), "The same for women, if it differs."),
     Column("improvement_from", Number(1900, 2100), "The calendar year whose mortality the table shows."),
     Column("fractional_ages", Choice.of(FractionalAges, {"udd": "uniform", "hyperbolic": "balducci"}),

@@ -110,6 +110,9 @@ def _disagreements(product: Product, basis: Basis | None, experience: Experience
         table = str(basis.mortality.male)
         if table != str(basis.vested_mortality.male):
             yield "basis", f"vested_mortality is for deferred annuities, so these annuities are valued on {table}."
+    deferred = basis and basis.vested_mortality and product.type is PolicyType.DEFERRED_ANNUITY
+    if deferred and experience and experience.mortality.improves:
+        yield "experience", f'experience "{experience.name}" improves mortality before vesting, and the basis does not.'
     if not product.with_profits:
         return
     for sheet, assumed in (("basis", basis), ("experience", experience)):

@@ -42,6 +42,14 @@ def test_a_paid_up_policy_is_bound_once_its_assets_run_out(assets, secure):
     assert not check.passed and check.second == approx(growth ** (1 / 20) - 1, rel=1e-6)
 
 
+def test_a_small_holding_at_a_high_yield_backs_only_its_own_amount():
+    assets = sheet("asset,kind,market_value,income\nBank,deposits,100000,13000\nOther bank,deposits,1000,240")
+    reserve = 500_000 * by_hand(2360, 0, 40, 20)[1] / 1.1**20
+    best = (1000 * 0.24 + (reserve - 1000) * 0.13) / reserve
+    check = limit_on(returns.prepare(pure_endowment(0, assets)))
+    assert check.second == approx(((1 + 0.925 * best) ** 3 * 1.072**17) ** (1 / 20) - 1, rel=1e-6)
+
+
 def test_the_resilience_test_reinvests_a_deposit_at_the_limit():
     survives = by_hand(2360, 0, 40, 20)[1]
     after_the_fall = 500_000 * survives / ((1 + 0.925 * 0.10) ** 3 * 1.072**17)
