@@ -54,6 +54,9 @@ def exits(policies: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp, reserv
     basic = left["sum_assured"] + left["bonus"].fillna(0)
     on_death = basic.where(left["type"].isin(["whole life", "endowment", "term"]), 0.0)
     on_death = on_death.mask(left["type"] == "decreasing term", basic * (1 - (duration / left["term"]) ** 1.5))
+    # What is left of an annuity's guarantee is paid at once.
+    ceased = (left["type"] == "annuity") & (left["leaves"] <= end)
+    on_death = on_death.mask(ceased, basic * (left["guarantee"] - duration).clip(lower=0))
     on_maturity = basic * (left["cash_option"] / left["sum_assured"]).fillna(1.0)
     paid = {
         "death": on_death.mask(linked, np.maximum(basic, value)),
