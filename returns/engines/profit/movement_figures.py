@@ -131,7 +131,7 @@ class MovementFigures:
     def _deaths(self) -> Exits:
         def paid(year: FundYear) -> float:
             claims, recoveries = year.actual.claims, year.actual.recoveries
-            annuities = claims.annuities - recoveries.annuities - sum(each.annuities for each in year.entrants)
+            annuities = surplus_analysis.annuities_paid(year) - sum(each.annuities for each in year.entrants)
             return claims.deaths - recoveries.deaths + annuities
 
         actual = self.books.total(paid) + self.books.bonus_paid(Item.BONUS_ON_DEATHS)

@@ -19,10 +19,10 @@ from returns.engines.statutory.surplus_analysis import FundYear
 from returns.engines.statutory.surplus_figures import fund_years
 from returns.engines.statutory.valuation_checks import control_checks, recalculation_check, rows_check
 from returns.engines.statutory.year import Valuation, ledger_figures
-from returns.model.accounts import FIXED_INTEREST, Account, Cause, Item
+from returns.model.accounts import FIXED_INTEREST, Account, Item
 from returns.model.office import Office
 
-_CLAIMS = {Cause.DEATH: Item.DEATHS, Cause.MATURITY: Item.MATURITIES, Cause.SURRENDER: Item.SURRENDERS}
+_CLAIMS = (Item.DEATHS, Item.MATURITIES, Item.SURRENDERS)
 
 
 @dataclass(frozen=True)
@@ -163,6 +163,6 @@ class AnnualReturn:
         recorded = [each["paid"] for each in (office.exits, office.alterations) if each is not None]
         if analysis is not None and recorded and recorded[0].notna().any():
             paid = sum(each.sum() for each in recorded)
-            analysed = analysis["amount"][analysis["item"].isin(list(_CLAIMS.values()))].sum()
+            analysed = analysis["amount"][analysis["item"].isin(_CLAIMS)].sum()
             description = "The claims paid on the exits and part surrenders are those of the analysis"
             yield Check("claims.exits", description, "Exits", paid, "Form 42", analysed, 1.0)

@@ -86,11 +86,8 @@ class SurplusReport:
     def _annuities(self) -> list[Check]:
         name, description, checks = "annuities.paid", "The annuities paid are those due on the policies", []
         for fund, year in self.years.items():
-            due, paid, allowed = (
-                annuities_due(year),
-                annuities_paid(year),
-                max(annuity_tolerance(year), self.limit or 0),
-            )
+            due, paid = annuities_due(year), annuities_paid(year)
+            allowed = max(annuity_tolerance(year), self.limit or 0)
             if due or paid:
                 checks.append(Check(name, f"{description}: {fund}", "Due", due, "Paid", paid, allowed))
         return condensed(checks, name, f"{description} in each fund")
