@@ -104,10 +104,14 @@ def decimal_evidence(text: str) -> str | None:
     """The decimal mark, if this text is a number with only one of the two."""
     if "." not in text and "," not in text:
         return None
+    if _PENCE.fullmatch(text):
+        return "."
     marks = [mark for mark in ".," if _reading(text, mark) is not None]
     return marks[0] if len(marks) == 1 else None
 
 
+_PENCE = re.compile(r"[0-9]+\.[0-9]{1,2}")
+"""The commonest figure, and one that can be read only one way."""
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"[T ]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([AP]M|Z|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)

@@ -16,6 +16,7 @@ from helpers import by_hand, problems, sheet, shipped, write_folder, write_workb
 from pytest import approx
 
 import returns
+from returns.loaders.files.text_files import text_grid
 from returns.loaders.office.experience import EXPERIENCE
 from returns.loaders.office.policy_sheet import POLICIES
 from returns.loaders.office.rules import RULES
@@ -335,3 +336,20 @@ def test_a_workbook_among_a_folder_of_csv_files_is_not_passed_over(tmp_path):
     write_workbook(write_folder(tmp_path, shipped("small-office")) / "Controls.xlsx", {"controls": [["class"]]})
     (found,) = problems(returns.prepare, tmp_path)
     assert "Controls.xlsx: only a folder's CSV and Parquet files are read" in found
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("flaw", ["", "\n", "short,row\n"])
+def test_a_large_file_reads_the_same_with_and_without_quotes(ending, flaw):
+    """Only a file with no quotes is left to Arrow's reader."""
+    text = (
+        "\ufeffid,name,amount\n"
+        + "".join(f"00{n}, Zo\u00eb {n} ,{'NA' if n % 7 else ''}\n" for n in range(9000))
+        + flaw
+    )
+    plain, quoted = (
+        text_grid(each.replace("\n", ending).encode(), "a.csv", None) for each in (text, text.replace("id,", '"id",'))
+    )
+    assert plain.row(2) == ["001", "Zo\u00eb 1", "NA"]
+    assert [plain.row(n) for n in range(plain.height)] == [quoted.row(n) for n in range(quoted.height)]
+    assert list(plain.widths) == list(quoted.widths)

@@ -71,6 +71,9 @@ class Outlook:
 def _summary(
     summarise: Summarise, basis: ProfitBasis, rules: Rules, ratios: GroupRatios | None, projection: Projection
 ) -> tuple[Lines, Lines]:
+    # Asset shares take a projection of the past, and bear on the net value only where they are paid.
+    if summarise is net_value_only and not projection.experience.asset_share_paid:
+        return summarise(Methods(projection, basis, rules, ratios))
     return summarise(Methods.of(projection, basis, rules, ratios))
 
 

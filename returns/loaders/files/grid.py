@@ -53,7 +53,8 @@ def _factorized(column: "pd.Series[Any]") -> tuple[NDArray[np.intp], list[object
         # Lists and the like cannot be told apart by pandas or by Arrow.
         with suppress(TypeError, NotImplementedError):
             codes, distinct = pd.factorize(column, use_na_sentinel=False)
-            return codes, list(distinct.tolist())
+            is_text = isinstance(distinct.dtype, pd.ArrowDtype | pd.StringDtype) and distinct.dtype.type is str
+            return codes, list((distinct.to_numpy(object) if is_text else distinct).tolist())
     seen: dict[tuple[bool, object], int] = {}
     numbers = [seen.setdefault((isinstance(each, bool), each), len(seen)) for each in map(_single, column.tolist())]
     return np.array(numbers, np.intp), [value for _, value in seen]

@@ -11,6 +11,7 @@ from itertools import islice, zip_longest
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.csv
 
 from returns.errors import InputError, Problem
 from returns.loaders.files import limits
@@ -25,6 +26,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BATCH = 10_000
+_LARGE = 100_000
+"""Bytes."""
 
 
 def text_grid(content: bytes, file: str, encoding: str | None) -> Grid:
@@ -37,7 +40,8 @@ def text_grid(content: bytes, file: str, encoding: str | None) -> Grid:
     delimiter = _delimiter(list(islice(lines(), 60)))
     records = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        columns, widths = _columns(records, file)
+        plain = _plain_columns(content, delimiter, file) if encoding.startswith("utf-8") else None
+        columns, widths = plain or _columns(records, file)
     except csv.Error as error:
         message = f"a quotation mark at or before line {records.line_num} is not matched ({error}). Mend or remove it."
         raise InputError(Problem(message, file)) from None
@@ -79,6 +83,29 @@ def _delimiter(lines: list[str]) -> str:
     return max(_DELIMITERS, key=regularity)
 
 
+def _plain_columns(content: bytes, delimiter: str, file: str) -> tuple[list[Cells], list[int]] | None:
+    """Arrow's own reader is faster, and agrees on a large file with no quotes and with rows all of one width."""
+    if len(content) < _LARGE or any(mark in content for mark in (b'"', b"\x1a", b"\n\n", b"\n\r", b"\r\r")):
+        return None
+    width = re.split(rb"[\r\n]", content[:_LARGE], maxsplit=1)[0].count(delimiter.encode()) + 1
+    limits.check_shape(content.count(b"\n") or content.count(b"\r"), width, file)
+    names = [str(number) for number in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(content),
+            pyarrow.csv.ReadOptions(column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except ValueError:
+        return None
+    return [_cells(column) for column in table.columns], [width] * len(table)
+
+
+def _cells(column: pa.ChunkedArray) -> Cells:
+    return Cells.of(pd.Series(pd.arrays.ArrowExtensionArray(column)))
+
+
 def _columns(records: Iterator[list[str]], file: str) -> tuple[list[Cells], list[int]]:
     """Read in batches into Arrow, so that a million rows never exist as Python strings at once."""
     columns: list[list[pa.Array]] = []
@@ -90,4 +117,4 @@ def _columns(records: Iterator[list[str]], file: str) -> tuple[list[Cells], list
         for chunks, array in zip_longest(columns, arrays):
             chunks.append(pa.repeat("", len(batch)) if array is None else array)
         widths += map(len, batch)
-    return [Cells.of(pd.Series(pd.arrays.ArrowExtensionArray(pa.chunked_array(c)))) for c in columns], widths
+    return [_cells(pa.chunked_array(chunks)) for chunks in columns], widths

@@ -180,14 +180,14 @@ def load_exits(
     rows.reject(repeated, "policy_id", "this policy leaves more than once. Remove a row, or give each a count.")
     if start and end:
         reject_outside_year(rows, start, end)
-    unknown = ~rows["policy_id"].isin([] if opening is None else opening["policy_id"]) & rows["policy_id"].notna()
+    unknown = ~rows.among("policy_id", None if opening is None else opening["policy_id"]) & rows["policy_id"].notna()
     message = "this is not an opening policy. Correct the reference or, if it was written this year, give its class."
     rows.reject(unknown & ~rows.filled["class"], "policy_id", message)
     if start:
         message = "this policy began before the year, but is not an opening policy. Correct the date or the reference."
         rows.reject(unknown & (rows["start_date"] < pd.Timestamp(start)), "start_date", message)
     rows.reject(unknown & (rows["start_date"] > rows["date"]), "start_date", "this is after the exit. Correct one.")
-    unsized = unknown & rows.filled["class"] & ~rows.filled["sum_assured"] & ~rows["policy_id"].isin(in_force)
+    unsized = unknown & rows.filled["class"] & ~rows.filled["sum_assured"] & ~rows.among("policy_id", in_force)
     message = "this policy was written in the year. Give its sum_assured and premium, which Forms 43 and 44 need."
     rows.warn(unsized, "policy_id", message)
     return rows.frame.assign(origin=rows.origins("policy_id"), source=rows.origin(None), row=rows.frame.index)

@@ -74,7 +74,7 @@ def load_alterations(
     _check_kinds(rows, opening, closing)
     if exits is not None:
         left = exits.groupby("policy_id")["date"].max().reindex(rows["policy_id"]).to_numpy()
-        too_late = (rows["date"] > left) & ~rows["policy_id"].isin(closing["policy_id"])
+        too_late = (rows["date"] > left) & ~rows.among("policy_id", closing["policy_id"])
         rows.reject(too_late & (rows["kind"] != Alteration.REVIVAL), "date", "the policy had left by then. Correct it.")
     frame["elapsed"] = years_since_opening(frame, opening, start)
     _check_terms(rows, opening, {name: product for name, product in products.items() if product})
@@ -90,9 +90,9 @@ def _check_kinds(rows: Rows, opening: pd.DataFrame, closing: pd.DataFrame) -> No
     kind, named = rows["kind"], rows["policy_id"].notna() & rows["kind"].notna()
     revival, part_surrender = kind == Alteration.REVIVAL, kind == Alteration.PART_SURRENDER
     message = "this is not an opening policy. Correct the reference or, if it has come back, make the kind a revival."
-    rows.reject(named & ~revival & ~rows["policy_id"].isin(opening["policy_id"]), "policy_id", message)
+    rows.reject(named & ~revival & ~rows.among("policy_id", opening["policy_id"]), "policy_id", message)
     message = "this policy is not in force on the policies sheet. Correct the reference, or remove the revival."
-    rows.reject(named & revival & ~rows["policy_id"].isin(closing["policy_id"]), "policy_id", message)
+    rows.reject(named & revival & ~rows.among("policy_id", closing["policy_id"]), "policy_id", message)
     message = "only a revival has a count: any other change is made to the whole row. Remove it."
     rows.reject(named & ~revival & rows.filled["count"], "count", message)
     message = "only a part surrender has an amount paid. Correct the kind, or remove this."
@@ -100,7 +100,7 @@ def _check_kinds(rows: Rows, opening: pd.DataFrame, closing: pd.DataFrame) -> No
     has_terms = np.any([rows.filled[column.name] for column in _NEW_TERMS], axis=0)
     message = "a revival takes its terms from the policies sheet. Remove them from this row."
     rows.reject(revival & has_terms, "kind", message)
-    linked = rows["policy_id"].isin(opening["policy_id"][opening["type"] == PolicyType.UNIT_LINKED])
+    linked = rows.among("policy_id", opening["policy_id"][opening["type"] == PolicyType.UNIT_LINKED])
     says_enough = has_terms | revival | (kind == Alteration.PAID_UP) | (part_surrender & linked & rows.filled["paid"])
     rows.reject(named & ~says_enough, "policy_id", "this row changes nothing. Give the policy's new terms.")
     rows.reject(

@@ -98,8 +98,8 @@ def exits_of(
 ) -> pd.DataFrame | None:
     """The exits sheet, with a row for each policy that left on a date in the year and is not on it already."""
     rows, since = leavers.rows, pd.Timestamp(start)
-    was_in_force = rows["policy_id"].isin([] if opening is None else opening["policy_id"])
-    listed = rows["policy_id"].isin([] if exits is None else exits["policy_id"])
+    was_in_force = rows.among("policy_id", None if opening is None else opening["policy_id"])
+    listed = rows.among("policy_id", None if exits is None else exits["policy_id"])
     message = f"this policy left before {start:%d %B %Y}, but is among the opening policies. Correct one."
     rows.reject(was_in_force & ~listed & (rows["exit_date"] < since), "status", message)
     # A leaver's duration may run to its exit or to the valuation date. Either way, one over a year shows its age.

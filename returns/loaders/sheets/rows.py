@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from returns.errors import InputError, Problem, suggestion
 from returns.loaders.files.grid import Cells, Mask
@@ -79,6 +81,12 @@ class Rows:
         filled = {name: given[kept] for name, given in self.filled.items()}
         excused = {name: unread[kept] for name, unread in self.excused.items()}
         return replace(self, frame=self.frame[kept], filled=filled, excused=excused)
+
+    def among(self, column: str, references: "pd.Series[str] | None") -> "pd.Series[bool]":
+        """As `isin`, which would take a million references one at a time."""
+        own = pa.array(self[column], pa.large_string())
+        others = pa.array([] if references is None else references, pa.large_string())
+        return pd.Series(np.asarray(pc.is_in(own, others, skip_nulls=True)), self.frame.index)
 
     def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row of a short sheet, with None for what is missing."""
