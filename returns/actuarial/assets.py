@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from returns.model.accounts import FIXED_INTEREST, SHAREHOLDERS
+from returns.model.accounts import SHAREHOLDERS, STOCK, AssetKind
 from returns.model.vocabulary import Floats
 
 _TERM_BANDS = {1: "1", 5: "5", 10: "10", 15: "15", 20: "20", 25: "25", 1000: "long", np.inf: "undated"}
@@ -37,8 +37,17 @@ def redemption_yield(price: Floats, coupon: Floats, years: Floats) -> Floats:
     return np.asarray((low + high) / 2)
 
 
-def asset_figures(register: pd.DataFrame, date: dt.date) -> pd.DataFrame:
-    """One row a holding. `yield` is to redemption for fixed interest, and otherwise the running yield."""
+def price_at(stock: pd.DataFrame, yields: "pd.Series[float] | Floats") -> Floats:
+    """For rows of `asset_figures`, at these yields in money."""
+    real = (1 + np.asarray(yields, float)) / (1 + stock["inflation"].to_numpy(float)) - 1
+    return stock_price(stock["coupon"].to_numpy(float), stock["years"].to_numpy(float), real)
+
+
+def asset_figures(register: pd.DataFrame, date: dt.date, inflation: float | None = None) -> pd.DataFrame:
+    """One row a holding. `yield` is to redemption for stock, and otherwise the running yield.
+
+    For index-linked stock it is in money, if prices rise by `inflation` each year.
+    """
     assets = register.assign(label=register["asset"], admissible=register["market_value"] - register["inadmissible"])
     assets["held_for"] = np.select(
         [assets["fund"] == SHAREHOLDERS, assets["linked_fund"].notna()], ["shareholders", "linked"], "non-linked"
@@ -48,15 +57,13 @@ def asset_figures(register: pd.DataFrame, date: dt.date) -> pd.DataFrame:
     assets["income_known"] = np.where(assets["admissible_income"].notna(), "yes", "no")
     years = ((assets["redemption_date"] - pd.Timestamp(date)).dt.days / 365.25).fillna(np.inf)
     stock = (
-        assets["kind"].isin(FIXED_INTEREST)
-        & (years > 0)
-        & (assets["nominal"] > 0)
-        & assets["coupon"].notna()
-        & value.notna()
+        assets["kind"].isin(STOCK) & (years > 0) & (assets["nominal"] > 0) & assets["coupon"].notna() & value.notna()
     )
     assets["years"], assets["yield"] = years.where(stock), (assets["income"] / value).fillna(0.0)
     terms = (value / assets["nominal"], assets["coupon"], years)
     to_redemption = redemption_yield(*(np.asarray(each[stock], float) for each in terms))
     assets.update(pd.Series(to_redemption, assets.index[stock], name="yield")[assets["years"][stock] >= NEAR_CASH])
+    assets["inflation"] = np.where(assets["kind"] == AssetKind.INDEX_LINKED, inflation or 0.0, 0.0)
+    assets["yield"] += assets["inflation"] * (1 + assets["yield"])
     assets["term"] = pd.cut(assets["years"], [0, *_TERM_BANDS], labels=list(_TERM_BANDS.values()))
     return assets

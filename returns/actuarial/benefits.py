@@ -1,18 +1,31 @@
 """What each type of policy pays, and what that is worth."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from returns.actuarial.life_functions import annuity, assurance, pure_endowment
+from returns.actuarial.indexation import benefit_rise, rise_after_vesting
+from returns.actuarial.life_functions import annuity, assurance, certain, pure_endowment
 from returns.actuarial.payments import LEVEL, Pattern, accumulation
-from returns.actuarial.status import status_of
+from returns.actuarial.status import share_after_guarantee, status_of
 from returns.model.basis import Basis
 from returns.model.policy import Policy
 from returns.model.vocabulary import PAYS_AT_MATURITY, PAYS_ON_DEATH, Amounts, BonusKind, Flags, PolicyType
 
 
-def basic_benefit(policy: Policy) -> Pattern:
+def benefit_now(policy: Policy) -> Amounts:
+    """The sum assured or the annuity a year, with its bonuses."""
+    return basic_benefit(policy, 0.0).amount + policy.bonus
+
+
+def is_level(policy: Policy) -> bool:
+    """Whether the basic benefit stays as it is until the end of the term."""
+    escalates = policy.type is PolicyType.ANNUITY and np.any(policy.escalation)
+    return not (policy.type is PolicyType.DECREASING_TERM or escalates or np.any(policy.indexed))
+
+
+def basic_benefit(policy: Policy, inflation: Amounts) -> Pattern:
     """The sum assured or annuity without bonuses, from the current policy year on."""
     if policy.type is PolicyType.DECREASING_TERM:
         # The balance of a loan repaid by level yearly instalments; at 0% it falls in a straight line.
@@ -20,7 +33,7 @@ def basic_benefit(policy: Policy) -> Pattern:
         instalment = policy.sum_assured * growth**policy.term / accumulation(policy.loan_rate, policy.term)
         loan = Pattern(policy.sum_assured, growth, -instalment)
         return replace(loan, amount=np.maximum(loan.after(np.floor(policy.duration)), 0.0))
-    return Pattern(policy.sum_assured, 1 + policy.escalation if policy.type is PolicyType.ANNUITY else 1.0)
+    return Pattern(policy.sum_assured, 1 + benefit_rise(policy, inflation))
 
 
 def future_bonus(policy: Policy, basis: Basis) -> Pattern:
@@ -35,25 +48,25 @@ def benefit_value(policy: Policy, basis: Basis, benefit: Pattern = LEVEL, *, bon
     """The value of `benefit`, paid on whatever events this type of policy pays on."""
     status = status_of(policy, basis.mortality)
     if policy.type is PolicyType.ANNUITY:
-        return annuity(
-            status,
-            basis.interest,
-            policy.term,
-            guaranteed=policy.guarantee,
-            frequency=policy.annuity_frequency,
-            in_arrears=policy.in_arrears,
-            pattern=benefit,
-            woolhouse=basis.woolhouse,
-        )
+        return _annuity_value(policy, basis, benefit)
     value: Amounts = 0.0
     if policy.type in PAYS_ON_DEATH:
         on_death = benefit.next_year() if bonus_to_come and basis.interim_bonus else benefit
         value = assurance(status, basis.interest, policy.term, frequency=basis.claim_frequency, pattern=on_death)
-    if policy.type in PAYS_AT_MATURITY:
+    if policy.vests:
+        value = value + _at_term(policy, benefit) * vesting_options(policy, basis).greater
+    elif policy.type in PAYS_AT_MATURITY:
         value = value + _at_term(policy, benefit) * pure_endowment(status, basis.interest, policy.term)
-    if policy.type is PolicyType.DEFERRED_ANNUITY:
-        value = _at_term(policy, benefit) * vesting_options(policy, basis).greater
     return value
+
+
+def _annuity_value(policy: Policy, basis: Basis, benefit: Pattern) -> Amounts:
+    status, lasting = status_of(policy, basis.mortality), share_after_guarantee(policy)
+    paid = partial(annuity, frequency=policy.annuity_frequency, in_arrears=policy.in_arrears, pattern=benefit)
+    value = paid(status, basis.interest, policy.term, guaranteed=policy.guarantee, woolhouse=basis.woolhouse)
+    if np.all(lasting == 1):
+        return value
+    return lasting * value + (1 - lasting) * paid(certain(status), basis.interest, policy.guarantee)
 
 
 def _at_term(policy: Policy, benefit: Pattern) -> Amounts:
@@ -62,7 +75,7 @@ def _at_term(policy: Policy, benefit: Pattern) -> Amounts:
 
 @dataclass(frozen=True)
 class VestingOptions:
-    """The values of a deferred annuity of 1 a year, and of the cash that may be taken instead."""
+    """For 1 of benefit, the value of the annuity and that of the cash, one of which is taken at vesting."""
 
     annuity: Amounts
     cash: Amounts
@@ -78,7 +91,18 @@ class VestingOptions:
 
 def vesting_options(policy: Policy, basis: Basis) -> VestingOptions:
     reaches_vesting = pure_endowment(status_of(policy, basis.mortality), basis.interest, policy.term)
-    return VestingOptions(deferred_annuity(policy, basis), policy.cash_per_annuity * reaches_vesting)
+    return VestingOptions(
+        annuity_at_vesting(policy) * deferred_annuity(policy, basis), cash_at_vesting(policy) * reaches_vesting
+    )
+
+
+def annuity_at_vesting(policy: Policy) -> Amounts:
+    """A year, for 1 of benefit."""
+    return 1.0 if policy.type is PolicyType.DEFERRED_ANNUITY else policy.annuity_per_cash
+
+
+def cash_at_vesting(policy: Policy) -> Amounts:
+    return policy.cash_per_annuity if policy.type is PolicyType.DEFERRED_ANNUITY else 1.0
 
 
 def deferred_annuity(policy: Policy, basis: Basis) -> Amounts:
@@ -94,7 +118,7 @@ def deferred_annuity(policy: Policy, basis: Basis) -> Amounts:
             guaranteed=policy.guarantee,
             frequency=policy.annuity_frequency,
             in_arrears=policy.in_arrears,
-            pattern=Pattern(1.0, 1 + policy.escalation),
+            pattern=Pattern(1.0, 1 + rise_after_vesting(policy, basis.rise_in_prices)),
             woolhouse=basis.woolhouse,
         )
         value = value + pure_endowment(replace(deferring, parts=(part,)), basis.interest, policy.term) * in_payment

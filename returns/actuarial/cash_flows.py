@@ -88,7 +88,9 @@ def cash_flows(contract: Contract) -> CashFlows:
     renewal_dates = renewing * np.where(contract.in_payment[year], with_annuity, with_premiums)
     survival = np.array([_survival(contract, lives, steps, year) for lives in contract.rates])
     policies = _policies_per_unit(contract, survival)
-    renewals = contract.renewal_expense(np.array([steps.start, steps.end]), np.array([policies[:-1], policies[1:]]))
+    renewals = contract.renewal_expense(
+        np.array([steps.start, steps.end]), year, np.array([policies[:-1], policies[1:]])
+    )
     renewals = renewals * renewal_dates
     at_start, at_end = annuity * (1 + expenses.claim_of_benefit) + renewals - premiums
     at_start[:1] += contract.initial_expense
@@ -109,7 +111,7 @@ def cash_flows(contract: Contract) -> CashFlows:
         at_start=at_start,
         at_end=at_end,
         death_benefit=contract.death_benefit[year] * to_step_end + guarantee,
-        death_expense=contract.death_expense(paid) * to_step_end,
+        death_expense=contract.death_expense(paid, year) * to_step_end,
         claim_loading=expenses.claim_of_benefit,
         at_term=at_term,
     )

@@ -10,10 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from returns.actuarial.benefits import basic_benefit, future_bonus, vesting_options
-from returns.actuarial.expenses import initial_expenses
+from returns.actuarial.benefits import annuity_at_vesting, basic_benefit, cash_at_vesting, future_bonus, vesting_options
+from returns.actuarial.expenses import initial_expenses, lasting_sum, renewals_start
+from returns.actuarial.indexation import premium_rise, rise_after_vesting
 from returns.actuarial.rates import ASSUMPTIONS, policy_year_rates, rated_lives
-from returns.actuarial.status import Life, on_the_books, status_of
+from returns.actuarial.refunds import refund
+from returns.actuarial.status import Life, on_the_books, share_after_guarantee, status_of, youngest_entrant
 from returns.errors import InputError
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Mortality
@@ -41,6 +43,7 @@ class Contract:
     in_payment: NDArray[np.bool_]
     guaranteed: NDArray[np.bool_]
     renewing: NDArray[np.bool_]
+    expense_of_benefit: Floats
     initial_expense: float
     maturity_benefit: float
 
@@ -51,13 +54,14 @@ class Contract:
     def prices(self, time: Floats) -> Floats:
         return np.asarray((1 + self.expenses.inflation) ** (time - self.policy.duration))
 
-    def renewal_expense(self, time: Floats, policies: Amounts = 1.0) -> Floats:
+    def renewal_expense(self, time: Floats, year: NDArray[np.int64] | int, policies: Amounts = 1.0) -> Floats:
         """The yearly rate of the renewal expenses that do not depend on the premium."""
-        of_benefit = self.expenses.renewal_of_benefit * float(self.policy.sum_assured)
-        return self.expenses.renewal_per_policy * policies * self.prices(time) + of_benefit
+        per_policy = self.expenses.renewal_per_policy * policies * self.prices(time)
+        return np.asarray(per_policy + self.expense_of_benefit[year])
 
-    def death_expense(self, time: Floats) -> Floats:
-        return self.expenses.claim_per_policy * self.prices(time) * (self.policy.type in PAYS_ON_DEATH)
+    def death_expense(self, time: Floats, year: NDArray[np.int64] | int) -> Floats:
+        covered = (self.policy.type in PAYS_ON_DEATH) * ~self.in_payment[year]
+        return np.asarray(self.expenses.claim_per_policy * self.prices(time) * covered)
 
     @property
     def expense_at_term(self) -> float:
@@ -70,7 +74,7 @@ class Contract:
 def contract(policy: Policy, basis: Basis, premium: float) -> Contract:
     """Write out a single policy that pays `premium` a year."""
     term, now = float(policy.term), math.floor(policy.duration)
-    deferred = policy.type is PolicyType.DEFERRED_ANNUITY
+    deferred, inflation = policy.vests, basis.rise_in_prices
     vests = deferred and not vesting_options(policy, basis).takes_cash
     payment_starts = term if vests else 0.0 if policy.type is PolicyType.ANNUITY else math.inf
     years = np.arange(now, min(math.inf if vests else term, _horizon(policy, basis)), dtype=float)
@@ -80,12 +84,18 @@ def contract(policy: Policy, basis: Basis, premium: float) -> Contract:
     def benefit(anniversaries: Floats, interim: bool = False) -> Floats:
         to_come = future_bonus(policy, basis).after(anniversaries + interim)
         bonus = policy.bonus + (to_come if basis.method is Method.BONUS_RESERVE else 0.0)
-        return np.asarray(basic_benefit(policy).after(anniversaries) + bonus)
+        return np.asarray(basic_benefit(policy, inflation).after(anniversaries) + bonus)
 
     at_term = float(benefit(np.asarray(term - now))) if math.isfinite(term) else 0.0
-    annuity = at_term * (1 + policy.escalation) ** (years - term) if vests else benefit(years - now)
-    cash = float(policy.cash_per_annuity) if deferred and not vests else float(policy.type in PAYS_AT_MATURITY)
-    expenses = Expenses() if basis.method is Method.NET_PREMIUM else basis.expenses
+    guaranteed = in_payment & (years < payment_starts + policy.guarantee)
+    if vests:
+        annuity = at_term * annuity_at_vesting(policy) * (1 + rise_after_vesting(policy, inflation)) ** (years - term)
+    else:
+        annuity = benefit(years - now) * np.where(guaranteed, 1.0, share_after_guarantee(policy))
+    cash = float(cash_at_vesting(policy) * (not vests) if deferred else policy.type in PAYS_AT_MATURITY)
+    on_death = benefit(years - now, basis.interim_bonus) * (policy.type in PAYS_ON_DEATH) + refund(policy, years)
+    premiums = premium * (1 + premium_rise(policy, inflation)) ** (years - now)
+    expenses = basis.valued_expenses
     status = status_of(policy, basis.mortality)
     parts = status.parts
 
@@ -107,12 +117,15 @@ def contract(policy: Policy, basis: Basis, premium: float) -> Contract:
         weights=tuple(float(part.weight) for part in parts),
         expense_weights=tuple(float(part.weight) for part in status_of(on_the_books(policy), basis.mortality).parts),
         rates=tuple(tuple(rates(life) for life in part.lives) for part in parts),
-        premium=np.where(years < min(float(policy.premium_term), term), premium, 0.0),
-        death_benefit=benefit(years - now, basis.interim_bonus) * (policy.type in PAYS_ON_DEATH),
+        premium=np.where(years < min(float(policy.premium_term), term), premiums, 0.0),
+        death_benefit=np.where(vested, 0.0, on_death),
         annuity=np.where(in_payment, annuity, 0.0),
         in_payment=in_payment,
-        guaranteed=in_payment & (years < payment_starts + policy.guarantee),
-        renewing=(years >= expenses.renewal_from_year - 1) | vested,
+        guaranteed=guaranteed,
+        renewing=(years >= renewals_start(policy, basis)) | vested,
+        expense_of_benefit=expenses.renewal_of_benefit
+        * lasting_sum(policy)
+        * np.where(vested, annuity_at_vesting(policy), 1.0),
         initial_expense=float(initial_expenses(policy, expenses, premium)),
         maturity_benefit=at_term * cash,
     )
@@ -120,13 +133,10 @@ def contract(policy: Policy, basis: Basis, premium: float) -> Contract:
 
 def _horizon(policy: Policy, basis: Basis) -> int:
     """A duration by which every life has died and every guaranteed payment has been made."""
-    tables = [each for m in (basis.mortality, basis.mortality_after_vesting) for each in (m.male, m.female)]
-    oldest = max(each.table.last_age - each.rating for each in tables)
-    youngest = float(np.fmin(policy.entry_age, policy.second_entry_age))
-    return math.ceil(oldest - youngest + float(policy.guarantee)) + 2
+    oldest = max(basis.mortality.oldest_age, basis.mortality_after_vesting.oldest_age)
+    return math.ceil(oldest - float(youngest_entrant(policy)) + float(policy.guarantee)) + 2
 
 
 def _rates(life: Life, mortality: Mortality, first_year: int, years: int) -> Floats:
-    age, female, year = np.array([life.entry_age], float), np.array([life.female]), np.array([life.entry_year], float)
-    lives = rated_lives(mortality, age, female, year)
+    lives = rated_lives(mortality, life, (1,))
     return policy_year_rates(lives, 0, first_year, years, ASSUMPTIONS[mortality.fractional_ages])

@@ -6,23 +6,24 @@ figure is worked out from its own formula, and together they satisfy the recursi
     start + valuation premiums + interest - expenses - annuities - mortality = end + provided
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from returns.actuarial.benefits import basic_benefit, future_bonus
-from returns.actuarial.expenses import expense_value, initial_expenses
+from returns.actuarial.benefits import basic_benefit, benefit_now, future_bonus
+from returns.actuarial.expenses import expense_value, initial_expenses, lasting_sum, renewals_start, with_expenses
+from returns.actuarial.indexation import benefit_rise, premium_rise
 from returns.actuarial.instalments import instalments_due, mean_due_date, premiums_due
-from returns.actuarial.life_functions import annuity, pure_endowment
+from returns.actuarial.life_functions import annuity, certain, pure_endowment
 from returns.actuarial.payments import Pattern
 from returns.actuarial.policy_values import policy_value, retained_value, value_with_premium
-from returns.actuarial.status import Part, Status, status_of
+from returns.actuarial.refunds import refund
+from returns.actuarial.status import share_after_guarantee, status_of
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Mortality
 from returns.model.policy import Policy
-from returns.model.vocabulary import CONTINUOUS, PAYS_ON_DEATH, Amounts, Flags, Lives, Method, PolicyType
+from returns.model.vocabulary import CONTINUOUS, PAYS_ON_DEATH, WIDOWED, Amounts, Flags, Lives, Method, PolicyType
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,18 @@ class Expected:
     """The expected death strain."""
 
 
-def later(policy: Policy, duration: Amounts) -> Policy:
-    """The policy at a later duration. An annuity has risen at each anniversary."""
-    if policy.type is not PolicyType.ANNUITY:
-        return replace(policy, duration=duration)
+def later(policy: Policy, duration: Amounts, inflation: Amounts) -> Policy:
+    """The policy at a later duration, with what has risen at each anniversary."""
     anniversaries = np.floor(duration) - np.floor(policy.duration)
-    return replace(policy, duration=duration, sum_assured=basic_benefit(policy).after(anniversaries))
+    aged = replace(policy, duration=duration)
+    reverted = np.where(duration < policy.guarantee, 1.0, share_after_guarantee(policy))
+    return replace(
+        aged,
+        sum_assured=policy.sum_assured * (1 + benefit_rise(policy, inflation)) ** anniversaries * reverted,
+        bonus=policy.bonus * reverted,
+        premium=policy.premium * (1 + premium_rise(policy, inflation)) ** anniversaries,
+        premiums_paid=policy.premiums_paid * (1 + np.nan_to_num(policy.refund_rate)) ** anniversaries,
+    )
 
 
 def chance_of_death(policy: Policy, mortality: Mortality, until: Amounts) -> Amounts:
@@ -60,36 +67,44 @@ def chance_of_death(policy: Policy, mortality: Mortality, until: Amounts) -> Amo
     return np.where(from_then > 0, 1 - from_now / np.where(from_then > 0, from_then, 1.0), evenly)
 
 
-def expected_until(policy: Policy, basis: Basis, duration: Amounts) -> Expected:
-    if basis.method is Method.NET_PREMIUM:
-        basis = replace(basis, expenses=Expenses())
-    opening = policy_value(policy, basis)
+def expected_until(policy: Policy, basis: Basis, duration: Amounts, price_rise: Amounts = 0.0) -> Expected:
+    """What is indexed follows `price_rise`. The basis's own allowance for that is part of what it `provided`."""
+    opening, kept = policy_value(policy, basis), 1 - policy.reinsured
     start = retained_value(policy, opening.value, opening.expense_value)
-    kept = 1 - policy.reinsured
-    value, interest, expenses, annuities, mortality = start, *np.zeros((4, *np.shape(start)))
-    for piece in _pieces(policy, basis, opening.premium, duration):
+    value, nil = start, np.zeros(np.shape(start))
+    interest = expenses = annuities = mortality = office_premiums = valuation_premiums = provided = nil
+    piece = _Piece(policy, policy, basis, opening.premium, _next_stop(policy, duration), price_rise)
+    while np.any(piece.years > 0):
         interest = interest + piece.interest(value)
         expenses = expenses + sum(each.amount for each in piece.expenses)
         annuities = annuities + piece.annuity.amount
         mortality = mortality + piece.death_strain
-        value = piece.closing_value
+        due = premiums_due(policy, piece.policy.duration, piece.until) * kept
+        office_premiums = office_premiums + piece.policy.premium * due
+        valuation_premiums = valuation_premiums + piece.premium * due
+        value = piece.value_as_indexed
+        provided = provided + piece.closing_value - value
+        piece = piece.next(duration)
     end = value
-    if basis.method is not Method.NET_PREMIUM:
-        closing = value_with_premium(later(policy, duration), basis, opening.premium)
+    if basis.method is not Method.NET_PREMIUM or basis.paid_up_expense:
+        closing = value_with_premium(later(policy, duration, price_rise), basis, piece.premium)
         end = retained_value(policy, closing.value, closing.expense_value)
-    due = premiums_due(policy, policy.duration, duration)
     return Expected(
         start=start,
         end=end,
-        provided=value - end,
+        provided=provided + value - end,
         interest=interest,
-        office_premiums=policy.premium * due * kept,
-        valuation_premiums=opening.premium * due * kept,
+        office_premiums=office_premiums,
+        valuation_premiums=valuation_premiums,
         expenses=expenses,
         annuities=annuities * kept,
         reinsured_annuities=annuities * policy.reinsured,
         mortality=mortality,
     )
+
+
+def _next_stop(policy: Policy, end: Amounts) -> Amounts:
+    return np.asarray(np.minimum(np.floor(policy.duration) + 1, end))
 
 
 @dataclass(frozen=True)
@@ -126,13 +141,14 @@ class _Piece:
     basis: Basis
     premium: Amounts
     until: Amounts
+    price_rise: Amounts
 
     @property
     def years(self) -> Amounts:
         return self.until - self.policy.duration
 
     def _prices(self, duration: Amounts) -> Amounts:
-        return (1 + self.basis.expenses.inflation) ** (duration - self.first.duration)
+        return (1 + self.basis.valued_expenses.inflation) ** (duration - self.first.duration)
 
     def _with_interest(self, payments: _Payments) -> _Payments:
         return payments.growing(-np.log1p(self.basis.interest), self.until)
@@ -146,40 +162,54 @@ class _Piece:
             return future_bonus(self.policy, self.basis)
         return Pattern(0.0)
 
+    def _closing(self, inflation: Amounts) -> Policy:
+        added = self._bonus_to_come.after(np.floor(self.until) - np.floor(self.policy.duration))
+        return later(replace(self.policy, bonus=self.policy.bonus + added), self.until, inflation)
+
     @cached_property
     def closing(self) -> Policy:
-        added = self._bonus_to_come.after(np.floor(self.until) - np.floor(self.policy.duration))
-        return replace(later(self.policy, self.until), bonus=self.policy.bonus + added)
+        return self._closing(self.basis.rise_in_prices)
+
+    def _premium_of(self, policy: Policy) -> Amounts:
+        """The premium valued rises with the office premium."""
+        was = self.policy.premium
+        return self.premium * np.where(was > 0, policy.premium / np.where(was > 0, was, 1.0), 1.0)
+
+    def next(self, end: Amounts) -> "_Piece":
+        policy = self._closing(self.price_rise)
+        return replace(self, policy=policy, premium=self._premium_of(policy), until=_next_stop(policy, end))
 
     def _expenses_per_policy(self, policy: Policy) -> Amounts:
         """Their value at the opening prices."""
-        expenses = self.basis.expenses
+        expenses = self.basis.valued_expenses
         per_policy = Expenses(
             renewal_per_policy=expenses.renewal_per_policy,
             claim_per_policy=expenses.claim_per_policy,
             inflation=expenses.inflation,
-            renewal_from_year=expenses.renewal_from_year,
         )
-        return expense_value(policy, replace(self.basis, expenses=per_policy), 0.0, 0.0)
+        return expense_value(policy, with_expenses(self.basis, per_policy), 0.0, 0.0)
 
     def _value(self, policy: Policy) -> Amounts:
         """At the piece's end, with the expenses that the first valuation allowed for."""
-        basis, expenses = self.basis, self.basis.expenses
-        valued = value_with_premium(policy, basis, self.premium)
+        basis, expenses = self.basis, self.basis.valued_expenses
+        valued = value_with_premium(policy, basis, self._premium_of(policy))
         value = retained_value(policy, valued.value, valued.expense_value)
         if expenses.inflation:
             value = value + (self._prices(self.until) - 1) * self._expenses_per_policy(policy)
-        if expenses.renewal_of_benefit and policy.type is PolicyType.ANNUITY:
-            of_benefit = Expenses(
-                renewal_of_benefit=expenses.renewal_of_benefit, renewal_from_year=expenses.renewal_from_year
-            )
-            rise = replace(policy, sum_assured=policy.sum_assured - self.first.sum_assured)
-            value = value - expense_value(rise, replace(basis, expenses=of_benefit), 0.0, 0.0)
+        if expenses.renewal_of_benefit and np.any(rise := lasting_sum(policy) - lasting_sum(self.first)):
+            of_benefit = with_expenses(basis, Expenses(renewal_of_benefit=expenses.renewal_of_benefit))
+            risen = replace(policy, sum_assured=rise / share_after_guarantee(policy))
+            value = value - expense_value(risen, of_benefit, 0.0, 0.0)
         return value
 
     @cached_property
     def closing_value(self) -> Amounts:
         return self._value(self.closing)
+
+    @property
+    def value_as_indexed(self) -> Amounts:
+        follows_prices = np.any(self.policy.indexed) or np.any(self.policy.premium_indexation)
+        return self._value(self._closing(self.price_rise)) if follows_prices else self.closing_value
 
     @cached_property
     def _premium_dates(self) -> _Payments:
@@ -198,27 +228,27 @@ class _Piece:
 
     @cached_property
     def _running_costs(self) -> list[_Payments]:
-        policy, expenses, premiums = self.policy, self.basis.expenses, self._premium_dates
+        policy, expenses, premiums = self.policy, self.basis.valued_expenses, self._premium_dates
         frequency = policy.annuity_frequency if policy.type is PolicyType.ANNUITY else policy.frequency
         dates = _Payments.instalments(policy.duration, self.until, frequency)
         inflated = dates.growing(np.log1p(expenses.inflation), self.first.duration)
-        renewing = np.where(policy.duration >= expenses.renewal_from_year - 1, 1.0, 0.0)
+        renewing = np.where(policy.duration >= renewals_start(policy, self.basis), 1.0, 0.0)
         initial = np.where(self.years > 0, initial_expenses(policy, expenses, self.premium), 0.0)
         return [
             _Payments(initial, policy.duration),
             inflated.times(renewing * expenses.renewal_per_policy),
-            dates.times(renewing * expenses.renewal_of_benefit * self.first.sum_assured),
+            dates.times(renewing * expenses.renewal_of_benefit * lasting_sum(self.first)),
             premiums.times(renewing * expenses.renewal_of_premium * self.premium),
         ]
 
     @property
     def expenses(self) -> list[_Payments]:
-        return [*self._running_costs, self.annuity.times(self.basis.expenses.claim_of_benefit)]
+        return [*self._running_costs, self.annuity.times(self.basis.valued_expenses.claim_of_benefit)]
 
     @cached_property
     def _cost_of_benefit(self) -> Amounts:
         """To the office, of each 1 that is paid."""
-        return 1 - self.policy.reinsured + self.basis.expenses.claim_of_benefit
+        return 1 - self.policy.reinsured + self.basis.valued_expenses.claim_of_benefit
 
     @cached_property
     def _premiums_less_costs(self) -> list[_Payments]:
@@ -247,17 +277,16 @@ class _Piece:
     def _claim(self) -> Amounts:
         """The cost of a claim on a death in the piece, at its end."""
         policy, basis, m = self.policy, self.basis, self.basis.claim_frequency
-        if policy.type not in PAYS_ON_DEATH:
-            return 0.0
-        benefit = basic_benefit(policy).amount + policy.bonus
-        if basis.interim_bonus:
-            benefit = benefit + self._bonus_to_come.after(1)
+        benefit, expense = refund(policy, np.floor(policy.duration)), 0.0
+        if policy.type in PAYS_ON_DEATH:
+            benefit = benefit_now(policy) + (self._bonus_to_come.after(1) if basis.interim_bonus else 0.0)
+            expense = basis.valued_expenses.claim_per_policy
         paid = (policy.duration + self.until) / 2
         if m == 1:
             paid = np.floor(policy.duration) + 1
         elif m != CONTINUOUS:
             paid = paid + 0.5 / m
-        cost = benefit * self._cost_of_benefit + basis.expenses.claim_per_policy * self._prices(paid)
+        cost = benefit * self._cost_of_benefit + expense * self._prices(paid)
         return self._accumulated(_Payments(cost, paid))
 
     def _annuity_after_death(self, earliness: Amounts) -> Amounts:
@@ -269,13 +298,13 @@ class _Piece:
         saving = self._stopped_by_death(self._annuity_outgo, earliness)
         if not np.any(guaranteed):
             return saving
-        certain = Status(basis.mortality, (Part(1.0, ()),), self.until)
-        amounts = [basic_benefit(closing), Pattern(closing.bonus)]
+        status = certain(status_of(closing, basis.mortality))
+        amounts = [basic_benefit(closing, basis.rise_in_prices), Pattern(closing.bonus)]
         if basis.method is Method.BONUS_RESERVE:
             amounts.append(future_bonus(closing, basis))
         frequency, in_arrears = policy.annuity_frequency, policy.in_arrears
         to_come = sum(
-            annuity(certain, basis.interest, policy.guarantee, frequency=frequency, in_arrears=in_arrears, pattern=each)
+            annuity(status, basis.interest, policy.guarantee, frequency=frequency, in_arrears=in_arrears, pattern=each)
             for each in amounts
         )
         return np.where(guaranteed, to_come * self._cost_of_benefit, saving)
@@ -291,7 +320,7 @@ class _Piece:
         Each life's deaths are evenly spread, so the first of two tends to be early and the second late.
         """
         policy, mortality = self.policy, self.basis.mortality
-        if policy.lives is Lives.SINGLE:
+        if policy.lives in (Lives.SINGLE, *WIDOWED):
             return chance_of_death(policy, mortality, self.until) * (self._cost_of_death() - self.closing_value)
         qx = chance_of_death(_first_life(policy), mortality, self.until)
         qy = chance_of_death(_second_life(policy), mortality, self.until)
@@ -313,16 +342,9 @@ class _Piece:
 
 
 def _first_life(policy: Policy) -> Policy:
-    return replace(policy, lives=Lives.SINGLE)
+    return replace(policy, lives=Lives.FIRST_ALONE)
 
 
 def _second_life(policy: Policy) -> Policy:
-    return replace(policy, lives=Lives.SINGLE, entry_age=policy.second_entry_age, female=policy.second_female)
-
-
-def _pieces(first: Policy, basis: Basis, premium: Amounts, end: Amounts) -> Iterator[_Piece]:
-    policy = first
-    while np.any(policy.duration < end):
-        piece = _Piece(first, policy, basis, premium, np.minimum(np.floor(policy.duration) + 1, end))
-        yield piece
-        policy = piece.closing
+    """As if the whole benefit reverted."""
+    return replace(policy, lives=Lives.SECOND_ALONE, reversion=1.0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from returns.actuarial.kernel import expected_values
 from returns.actuarial.payments import IN_ADVANCE, IN_ARREARS, LEVEL, ON_DEATH, ON_SURVIVAL, Pattern, Payments
-from returns.actuarial.rates import ASSUMPTIONS, rated_lives
+from returns.actuarial.rates import ASSUMPTIONS, flattened, rated_lives
 from returns.actuarial.status import Life, Part, Status
 from returns.errors import InputError
 from returns.model.vocabulary import Amounts, Flags
@@ -56,9 +56,15 @@ def annuity(
     value = _value(status, interest, kind, frequency, guarantee_ends, deferred + term, pattern, woolhouse)
     if not np.any(guaranteed):
         return value
-    certain = replace(status, parts=(Part(1.0, ()),))
     reaches_payment = pure_endowment(status, 0.0, deferred)
-    return value + reaches_payment * _value(certain, interest, kind, frequency, deferred, guarantee_ends, pattern)
+    return value + reaches_payment * _value(
+        certain(status), interest, kind, frequency, deferred, guarantee_ends, pattern
+    )
+
+
+def certain(status: Status) -> Status:
+    """At the same duration, but depending on no life."""
+    return replace(status, parts=(Part(1.0, ()),))
 
 
 def _value(
@@ -74,24 +80,15 @@ def _value(
     if (np.floor(start) != start).any() or (np.floor(end) != end).any():
         raise InputError("Terms, deferments and guarantees must be whole years.")
     figures = (np.log1p(interest), status.duration, start, end, pattern.amount, pattern.growth, pattern.addition)
-    lives = [life for part in status.parts for life in part.lives]
-    of_lives = [each for life in lives for each in (life.entry_age, life.female, life.entry_year)]
-    shape = np.broadcast(kind, frequency, *figures, *of_lives).shape
-
-    def column(figure: Amounts | Flags, dtype: type = np.float64) -> np.ndarray:
-        filled: np.ndarray = np.empty(shape, dtype)
-        filled[...] = figure
-        return filled.ravel()
-
-    payments = Payments(column(kind, np.int64), column(frequency, np.int64), *map(column, figures))
+    of_lives = [each for part in status.parts for life in part.lives for each in vars(life).values() if np.ndim(each)]
+    shape = np.broadcast_shapes(*map(np.shape, (kind, frequency, *figures, *of_lives)))
+    kinds, frequencies = flattened(kind, shape, np.int64), flattened(frequency, shape, np.int64)
+    payments = Payments(kinds, frequencies, *(flattened(each, shape) for each in figures))
     assumption = ASSUMPTIONS[status.mortality.fractional_ages]
     total: Amounts = 0.0
     for weight, joint in status.parts:
         # The kernel always takes two lives, and reads only as many as it is told to.
-        rated = [
-            rated_lives(status.mortality, column(life.entry_age), column(life.female, bool), column(life.entry_year))
-            for life in joint or (Life(0.0),)
-        ]
+        rated = [rated_lives(status.mortality, life, shape) for life in joint or (Life(0.0),)]
         values = expected_values(payments, rated[0], rated[-1], len(joint), assumption, woolhouse)
         total = total + weight * values.reshape(shape)
     if np.isnan(total).any():

@@ -28,7 +28,7 @@ class LifeHistory:
         """The policy with the bonuses and increases, and the basis with the inflation, of the years gone by."""
         policy, expenses, years = self.policy, self.basis.expenses, math.floor(duration)
         bonus = future_bonus(policy, replace(self.basis, bonus_rate=self.past_bonus_rate)).after(years)
-        amount = basic_benefit(policy).after(years) if policy.type is PolicyType.ANNUITY else policy.sum_assured
+        amount = basic_benefit(policy, 0.0).after(years) if policy.type is PolicyType.ANNUITY else policy.sum_assured
         prices = (1 + expenses.inflation) ** duration
         expenses = replace(
             expenses,

@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from returns.actuarial.benefits import basic_benefit, benefit_value, capital_sum, future_bonus
+from returns.actuarial.benefits import basic_benefit, benefit_value, capital_sum, future_bonus, is_level
 from returns.actuarial.expenses import expense_value
+from returns.actuarial.indexation import benefit_rise, premium_rise
 from returns.actuarial.life_functions import annuity
-from returns.actuarial.status import status_of
+from returns.actuarial.payments import Pattern
+from returns.actuarial.refunds import refund_value
+from returns.actuarial.status import as_written, status_of
 from returns.model.basis import Basis
 from returns.model.policy import Policy
-from returns.model.vocabulary import Amounts, Method, PolicyType
+from returns.model.vocabulary import Amounts, Method
 
 
 @dataclass(frozen=True)
@@ -57,23 +60,26 @@ def value_with_premium(policy: Policy, basis: Basis, premium: Amounts) -> Policy
     expenses: Amounts = 0.0
     if basis.method is Method.BONUS_RESERVE:
         bonuses = benefit_value(policy, basis, future_bonus(policy, basis), bonus_to_come=True)
-    if basis.method is not Method.NET_PREMIUM:
+    if basis.method is not Method.NET_PREMIUM or basis.paid_up_expense:
         expenses = expense_value(policy, basis, premium, benefits + bonuses)
     return PolicyValue(benefits, bonuses, expenses, premium, premium_annuity(policy, basis))
 
 
 def guaranteed_benefit_value(policy: Policy, basis: Basis) -> Amounts:
-    """The value of the sum assured or annuity, with the bonuses already declared."""
-    if policy.type not in (PolicyType.DECREASING_TERM, PolicyType.ANNUITY):
-        return (policy.sum_assured + policy.bonus) * benefit_value(policy, basis)
-    basic = benefit_value(policy, basis, basic_benefit(policy))
+    """The value of the sum assured or annuity, with the bonuses already declared and any refund of premiums."""
+    refunds = refund_value(policy, basis)
+    if is_level(policy):
+        return (policy.sum_assured + policy.bonus) * benefit_value(policy, basis) + refunds
+    basic = benefit_value(policy, basis, basic_benefit(policy, basis.rise_in_prices)) + refunds
     return basic + policy.bonus * benefit_value(policy, basis) if np.any(policy.bonus) else basic
 
 
 def premium_annuity(policy: Policy, basis: Basis) -> Amounts:
     paying = np.minimum(policy.premium_term, policy.term)
-    status = status_of(policy, basis.mortality)
-    return annuity(status, basis.interest, paying, frequency=policy.frequency, woolhouse=basis.woolhouse)
+    status, rising = status_of(policy, basis.mortality), Pattern(1.0, 1 + premium_rise(policy, basis.rise_in_prices))
+    return annuity(
+        status, basis.interest, paying, frequency=policy.frequency, pattern=rising, woolhouse=basis.woolhouse
+    )
 
 
 def pays_premiums(policy: Policy) -> Amounts:
@@ -81,20 +87,37 @@ def pays_premiums(policy: Policy) -> Amounts:
     return np.where((policy.premium > 0) & (policy.duration < np.minimum(policy.premium_term, policy.term)), 1.0, 0.0)
 
 
-def net_premium(policy: Policy, basis: Basis, allowance: Amounts = 0.0) -> Amounts:
-    """The yearly valuation premium on the basic sum assured, Zillmerised and then capped; nil if none is payable.
+def net_premium(policy: Policy, basis: Basis) -> Amounts:
+    """The yearly valuation premium, as stated or else as the basis gives it, and capped; nil if none is payable."""
+    stated = ~np.isnan(policy.stated_net_premium)
+    if not np.any(stated):
+        return pure_premium(policy, basis)
+    found = pure_premium(replace(policy, premium=np.where(stated, 0.0, policy.premium)), basis)
+    return np.where(stated, _capped(policy.stated_net_premium * pays_premiums(policy), policy, basis), found)
 
-    `allowance` is any initial expense to be spread besides the basis's own Zillmer.
+
+def pure_premium(policy: Policy, basis: Basis, allowance: Amounts = 0.0) -> Amounts:
+    """On the basic sum and the lives for which the contract was written, Zillmerised and then capped.
+
+    `allowance` is any initial expense to be spread besides the basis's own Zillmer. What is indexed is taken to have
+    risen since entry as the basis assumes.
     """
-    paying = pays_premiums(policy)
+    paying, written = pays_premiums(policy), as_written(policy)
     if not np.any(paying):
         return paying
     # A policy with no premiums left may have entered below the table's range, so it is not taken back to entry.
-    at_entry = replace(policy, duration=policy.duration * (1 - paying), premium_term=np.maximum(policy.premium_term, 1))
+    at_entry = replace(
+        written, duration=policy.duration * (1 - paying), premium_term=np.maximum(policy.premium_term, 1)
+    )
     annuities = np.where(paying, premium_annuity(at_entry, basis), 1.0)
     benefits = guaranteed_benefit_value(replace(at_entry, bonus=0.0), basis)
-    zillmer = basis.zillmer * capital_sum(policy, basis) if basis.zillmer else 0.0
-    premium = paying * (benefits + zillmer + allowance) / annuities
+    zillmer = basis.zillmer * capital_sum(written, basis) if basis.zillmer else 0.0
+    gaining = (1 + premium_rise(policy, basis.rise_in_prices)) / (1 + benefit_rise(policy, basis.rise_in_prices))
+    premium = (benefits + zillmer + allowance) / annuities * gaining ** np.floor(np.maximum(policy.duration, 0))
+    return _capped(paying * premium, policy, basis)
+
+
+def _capped(premium: Amounts, policy: Policy, basis: Basis) -> Amounts:
     return premium if basis.net_premium_cap is None else np.minimum(premium, basis.net_premium_cap * policy.premium)
 
 

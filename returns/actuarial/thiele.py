@@ -30,10 +30,10 @@ def _solve(contract: Contract, lives: tuple[Floats, ...], death_benefit: DeathBe
         value, guarantee = state
         time, force, guaranteed = contract.years[year] + part, contract.force[year], contract.guaranteed[year]
         mu = sum(force_of_mortality(q[year], part, contract.assumption) for q in lives)
-        renewals = expenses.renewal_of_premium * contract.premium[year] + contract.renewal_expense(time, policies)
+        renewals = expenses.renewal_of_premium * contract.premium[year] + contract.renewal_expense(time, year, policies)
         income = contract.premium[year] - contract.renewing[year] * renewals - contract.annuity[year] * loaded
         claim = (death_benefit(contract.death_benefit[year], value) + guaranteed * guarantee) * loaded
-        strain = claim + contract.death_expense(time) - value
+        strain = claim + contract.death_expense(time, year) - value
         return [force * value + income - mu * strain, force * guarantee - guaranteed * contract.annuity[year]]
 
     vests, at_term = contract.policy.term in contract.years, policies * contract.expense_at_term

@@ -22,6 +22,7 @@ from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
 from returns.model.product import class_basis
 from returns.projection.runner import Assumptions, whole_block
+from returns.projection.timeline import share
 from returns.reports.run_folder import SavedRun
 from returns.reports.styles import in_full
 
@@ -134,16 +135,17 @@ def _steps(policy: Policy, basis: Basis) -> pd.DataFrame:
 
 
 def _linked_steps(year_end: YearEnd, block: Block) -> pd.DataFrame:
-    projection = whole_block(year_end, block, Assumptions()).projection()
-    units = projection.units
+    projection = whole_block(year_end, block, Assumptions()).projection().as_valued()
+    state = projection.first_state
+    units = state.units
     steps = {
         "duration": projection.timeline.duration / projection.timeline.per_year,
         "accumulation_units": units.accumulation,
         "capital_units": units.capital,
         "funding_factor": units.funding_factor,
-        "chance_of_death": projection.death_rate,
+        "chance_of_death": share(projection.deaths, projection.in_force),
         "non_unit_cash_flow": projection.profit(projection.held(units.reserve))
         / np.maximum(projection.in_force, 1e-300),
-        "non_unit_reserve": projection.non_unit_reserve,
+        "non_unit_reserve": state.non_unit_reserve,
     }
     return pd.DataFrame({name: line[0, : projection.timeline.steps] for name, line in steps.items()})

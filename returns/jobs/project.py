@@ -22,7 +22,7 @@ from returns.projection.benefits import END
 from returns.projection.economy import Economy
 from returns.projection.engine import Projection
 from returns.projection.runner import Lines, expected, gather, total_lines, yearly_flow, yearly_held
-from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section
+from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
 
@@ -89,16 +89,19 @@ def _summary(basis: ProfitBasis, projection: Projection) -> tuple[Lines, Lines]:
 
 def _steps(basis: ProfitBasis, projection: Projection) -> tuple[Lines, Lines]:
     projection = with_asset_shares(projection, basis)
+    first = projection.first_state
     lines = {"duration": projection.timeline.duration / projection.timeline.per_year, "in_force": projection.in_force}
     lines |= {name: projection.timeline.whole(line) for name, line in _flows(projection).items()}
     lines |= {
         "reserves": projection.reserves[:, END],
-        "surrender_value": projection.timeline.whole(projection.benefits.on_surrender),
+        "surrender_value": projection.timeline.whole(first.benefits.on_surrender),
     }
     if projection.timeline.policy.with_profits:
-        lines["asset_share"] = projection.asset_share
+        lines["asset_share"] = first.asset_share_at(1 + projection.economy.net_return)
     if projection.product.linked:
-        lines["unit_value"] = projection.units.value[:, END]
+        lines["unit_value"] = first.units.value[:, END]
+    for state in projection.states[1:]:
+        lines[f"in force, {', '.join(state.path)}"] = state.account.in_force
     return {}, {name: line[0] for name, line in lines.items()}
 
 
@@ -191,7 +194,13 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
         ],
         sections=[
             *sections,
-            Section("The assumptions", [shared.experience_table(office), *parts.bases_section(office).blocks[2:]]),
+            Section(
+                "The assumptions",
+                [
+                    shared.experience_table(office),
+                    *(each for each in parts.bases_section(office).blocks if isinstance(each, Table)),
+                ],
+            ),
         ],
         tables=tables,
         checks=[Check("surplus", description, *sides, 0.01 + 1e-10 * totals["pv_claims"], kind=CheckKind.ARITHMETIC)],

@@ -53,8 +53,11 @@ class Item(StrEnum):
     REGULAR_PREMIUMS = "regular premiums"
     SINGLE_PREMIUMS = "single premiums"
     REINSURANCE_PREMIUMS = "reinsurance premiums"
+    RISK_PREMIUMS = "reinsurance risk premiums"
     INITIAL_COMMISSION = "initial commission"
     RENEWAL_COMMISSION = "renewal commission"
+    INITIAL_COMMISSION_RECEIVED = "reinsurance initial commission"
+    RENEWAL_COMMISSION_RECEIVED = "reinsurance renewal commission"
     ACQUISITION_EXPENSES = "acquisition expenses"
     MAINTENANCE_EXPENSES = "maintenance expenses"
     DEATHS = "deaths"
@@ -67,12 +70,14 @@ class Item(StrEnum):
     BONUS_ON_SURRENDERS = "bonus on surrenders"
 
 
+COMMISSION_RECEIVED = (Item.INITIAL_COMMISSION_RECEIVED, Item.RENEWAL_COMMISSION_RECEIVED)
 BONUS_PAID = (Item.BONUS_ON_DEATHS, Item.BONUS_ON_MATURITIES, Item.BONUS_ON_SURRENDERS)
 
 
 class AssetKind(StrEnum):
     GOVERNMENT = "government stock"
     OTHER_FIXED = "other fixed interest"
+    INDEX_LINKED = "index-linked stock"
     EQUITIES = "equities"
     LAND = "land"
     LOANS = "loans"
@@ -81,6 +86,7 @@ class AssetKind(StrEnum):
 
 
 FIXED_INTEREST = (AssetKind.GOVERNMENT, AssetKind.OTHER_FIXED)
+STOCK = (*FIXED_INTEREST, AssetKind.INDEX_LINKED)
 
 
 class Cause(StrEnum):
@@ -97,6 +103,7 @@ class Alteration(StrEnum):
     CORRECTION = "correction"
     CHANGE_OF_CLASS = "change of class"
     PART_SURRENDER = "part surrender"
+    RERATING = "re-rating"
     SWITCH = "switch"
     REVIVAL = "revival"
 

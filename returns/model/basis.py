@@ -24,6 +24,16 @@ class Expenses:
     def at_outset(self, premium: Amounts, sum_assured: Amounts) -> Amounts:
         return self.initial_per_policy + self.initial_of_premium * premium + self.initial_of_benefit * sum_assured
 
+    def risen_by(self, factor: Amounts) -> "Expenses":
+        per_policy = ("initial_per_policy", "renewal_per_policy", "claim_per_policy")
+        return replace(self, **{name: getattr(self, name) * factor for name in per_policy})
+
+    def after_vesting(self) -> "Expenses":
+        """An annuity that vests is not sold again."""
+        return replace(
+            self, initial_per_policy=0.0, initial_of_premium=0.0, initial_of_benefit=0.0, renewal_from_year=1
+        )
+
 
 @dataclass(frozen=True)
 class BeforeVesting(Mortality):
@@ -36,8 +46,7 @@ class BeforeVesting(Mortality):
 def in_deferment(mortality: Mortality) -> Mortality:
     if not isinstance(mortality, BeforeVesting):
         return mortality
-    male, female = (replace(each, improvement=None) for each in (mortality.male, mortality.female))
-    return Mortality(male, female, mortality.fractional_ages)
+    return Mortality(**vars(mortality.changed(lambda each: replace(each, improvement=None))))
 
 
 @dataclass(frozen=True)
@@ -59,6 +68,9 @@ class Basis:
     interim_bonus: bool = False
     surrender_floor: bool = True
     unit_growth: float | None = None
+    price_inflation: float | None = None
+    paid_up_expense: float = 0.0
+    """On the net premium method, for each year in which no premium is payable."""
     origin: str = field(default="", compare=False)
     stated_bonus_kind: BonusKind | None = field(default=None, compare=False)
     """None if the cell was blank, and `bonus_kind` is only a default."""
@@ -70,3 +82,26 @@ class Basis:
     @property
     def mortality_after_vesting(self) -> Mortality:
         return self.vested_mortality or self.mortality
+
+    @property
+    def rise_in_prices(self) -> float:
+        return self.price_inflation or 0.0
+
+    @property
+    def valued_expenses(self) -> Expenses:
+        """The net premium method leaves expenses to the margin in the premiums, so long as there are any."""
+        if self.method is not Method.NET_PREMIUM:
+            return self.expenses
+        return Expenses(renewal_per_policy=self.paid_up_expense, inflation=self.expenses.inflation)
+
+    def after_vesting(self) -> "Basis":
+        return replace(
+            self,
+            interest=self.interest_after_vesting,
+            mortality=self.mortality_after_vesting,
+            expenses=self.expenses.after_vesting(),
+        )
+
+    def at_later_prices(self, years: float) -> "Basis":
+        rise = (1 + self.expenses.inflation) ** years
+        return replace(self, expenses=self.expenses.risen_by(rise), paid_up_expense=self.paid_up_expense * rise)

@@ -1,6 +1,7 @@
 """Mortality tables, and the adjustments that a basis makes to them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -45,11 +46,16 @@ class MortalityTable:
 
 @dataclass(frozen=True, eq=False)
 class Improvement:
-    """Yearly falls in mortality by age (from 0; the last serves all higher ages), counted from `base_year`."""
+    """Yearly falls in mortality, counted from `base_year`.
+
+    `rates` has a row for each age from 0, and may have a column for each calendar year from `first_year`: the fall
+    from the year before. Beyond its ages or its years, the nearest rate serves.
+    """
 
     name: str
     rates: Floats
     base_year: float
+    first_year: int | None = None
 
 
 @dataclass(frozen=True)
@@ -78,11 +84,29 @@ class Mortality:
     male: AdjustedTable
     female: AdjustedTable
     fractional_ages: FractionalAges = FractionalAges.UNIFORM
+    smokers: tuple[AdjustedTable, AdjustedTable] | None = None
+    """For men and for women. With none, the first two tables serve everyone."""
+
+    @property
+    def tables(self) -> tuple[AdjustedTable, ...]:
+        """For men, for women, for men who smoke and for women who do."""
+        return self.male, self.female, *(self.smokers or (self.male, self.female))
 
     @property
     def by_sex(self) -> bool:
-        return self.male != self.female
+        return self.tables[::2] != self.tables[1::2]
 
     @property
     def improves(self) -> bool:
         return bool(self.male.improvement or self.female.improvement)
+
+    @property
+    def oldest_age(self) -> float:
+        return max(each.table.last_age - each.rating for each in self.tables)
+
+    def changed(self, change: Callable[[AdjustedTable], AdjustedTable]) -> "Mortality":
+        smokers = self.smokers and (change(self.smokers[0]), change(self.smokers[1]))
+        return replace(self, male=change(self.male), female=change(self.female), smokers=smokers)
+
+    def times(self, factor: float) -> "Mortality":
+        return self.changed(lambda each: replace(each, proportion=each.proportion * factor))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from returns.model.accounts import Fund, Tolerances
 from returns.model.basis import Basis
 from returns.model.experience import Experience
-from returns.model.policy import Policy
+from returns.model.policy import OPTIONAL_TERMS, Policy
 from returns.model.product import Product
 from returns.model.profit import ProfitBasis
 from returns.model.rules import Rules
@@ -20,6 +20,20 @@ from returns.model.vocabulary import AgeDefinition, Floats, Lives, PolicyType
 
 _ALIKE = ["class", "basis", "type", "lives", "with_profits"]
 _TERMS = [each.name for each in fields(Policy) if each.name not in _ALIKE]
+
+
+def term_of(policies: pd.DataFrame, name: str) -> "pd.Series[Any]":
+    """One of the OPTIONAL_TERMS, whether or not the table has it."""
+    return policies[name] if name in policies else pd.Series(OPTIONAL_TERMS[name], policies.index, name=name)
+
+
+def may_vest(policies: pd.DataFrame) -> "pd.Series[bool]":
+    return (policies["type"] == PolicyType.DEFERRED_ANNUITY) | (term_of(policies, "annuity_per_cash") > 0)
+
+
+def follows_prices(policies: pd.DataFrame) -> "pd.Series[bool]":
+    """Now, and not only after vesting."""
+    return term_of(policies, "indexed") | (term_of(policies, "premium_indexation") > 0)
 
 
 @dataclass(frozen=True)
@@ -51,7 +65,7 @@ class Portfolio:
     """The policies that have left: `policy_id`, `class`, `status` and `exit_date`, indexed by row."""
 
     def blocks(self, most: int = 100_000) -> Iterator[Block]:
-        terms = {name: self.frame[name].to_numpy() for name in _TERMS}
+        terms = {name: self.frame[name].to_numpy() for name in _TERMS if name in self.frame}
         count = self.frame["count"].to_numpy()
         for members in self._alike():
             title, basis, kind, lives, with_profits = (self.frame[name].array[members[0]] for name in _ALIKE)
@@ -71,6 +85,8 @@ class Portfolio:
             column = self.frame[name]
             codes = column.cat.codes.to_numpy() if column.dtype == "category" else pd.factorize(column)[0]
             keys = keys * (int(codes.max(initial=0)) + 2) + codes
+        if "annuity_per_cash" in self.frame:
+            keys = 2 * keys + (self.frame["annuity_per_cash"].to_numpy() > 0)
         groups = pd.factorize(keys)[0]
         sizes = np.bincount(groups)
         order = np.argsort(groups.astype(np.min_scalar_type(len(sizes))), kind="stable")
@@ -78,7 +94,7 @@ class Portfolio:
 
     def policy(self, position: int) -> Policy:
         row = self.frame.iloc[position]
-        terms = {name: row[name] for name in _TERMS}
+        terms = {name: row[name] for name in _TERMS if name in row}
         return Policy(
             type=PolicyType(row["type"]), lives=Lives(row["lives"]), with_profits=row["with_profits"], **terms
         )
@@ -105,6 +121,10 @@ class Books:
     units: pd.DataFrame | None = None
     gilt_yield: float | None = None
     consols_yield: float | None = None
+    price_inflation: float | None = None
+    """What is expected, for the yield on index-linked stock."""
+    price_rise: float | None = None
+    """What happened, at a yearly rate."""
 
 
 @dataclass(frozen=True)

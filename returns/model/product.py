@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from returns.model.basis import Basis
 from returns.model.mortality import Mortality
 from returns.model.scale import NIL, Scale
-from returns.model.vocabulary import BonusKind, Category, PolicyType, Territory
+from returns.model.treaty import Treaty
+from returns.model.vocabulary import BonusKind, Category, PaidUpRule, PolicyType, Territory
 
 ONLY_FUND = "Long-term fund"
 
@@ -20,6 +21,7 @@ class SurrenderTerms:
     accrued_premiums: Scale | None = None
     accrual_rate: float = 0.0
     after_years: float = 0.0
+    paid_up: PaidUpRule = PaidUpRule.BY_VALUE
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,12 @@ class LinkedTerms:
     funding_rate: float = 0.0
     investment_risk: bool = False
     charges_capped: bool = False
+    unit_price: float | None = None
+    guaranteed_growth: float = 0.0
+    mvr_limit: float = 0.0
+    mvr_free_year: float | None = None
+    mvr_free_every: float | None = None
+    """These five are for unitised with-profits. MVR is the market value reduction."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +65,15 @@ class Product:
     experience: str = ""
     surrender: SurrenderTerms = SurrenderTerms()
     linked: LinkedTerms | None = None
+    """Of a class with units, whether they are linked or with profits."""
     stated_bonus_kind: BonusKind | None = None
     """None if the cell was blank, and `bonus_kind` is only a default."""
+    treaties: tuple[Treaty, ...] = ()
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether its units follow the assets of a linked fund."""
+        return self.type is PolicyType.UNIT_LINKED
 
     def kind_of_bonus(self, assumed: BonusKind) -> BonusKind:
         """The kind of bonus is a term of the class. A basis or an experience decides only if the class is silent."""

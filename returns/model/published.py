@@ -9,13 +9,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from returns.model.basis import Basis
-from returns.model.vocabulary import Lives, PolicyType
+from returns.model.vocabulary import HAS_UNITS, Lives, PolicyType
 
 USUAL_MATURITY_AGE, USUAL_ANNUITY_START_AGE = 60.0, 65.0
 TERM_ASSURANCES = (PolicyType.TERM, PolicyType.DECREASING_TERM)
 LISTED_BY_AGE = (PolicyType.WHOLE_LIFE, PolicyType.ANNUITY)
 MISCELLANEOUS = "miscellaneous"
-CARRIED_TYPES = (PolicyType.UNIT_LINKED, MISCELLANEOUS)
+CARRIED_TYPES = (*HAS_UNITS, MISCELLANEOUS)
 """The returns say too little about these for anyone else to value them (Macdonald 2.3 and 2.4)."""
 
 

@@ -33,6 +33,14 @@ class Scale:
         rates = np.expm1((log_growth[months + 1 :] - log_growth[months]) / dates[1 : _LONGEST_TERM + 1])
         return Scale(f"{self.name}, {months} months on", rates)
 
+    def growth(self, years: float) -> float:
+        """For a curve of spot rates: what 1 comes to."""
+        return float((1 + self.at(np.array(round(years * 12) - 1))) ** years)
+
+    def after(self, months: int) -> "Scale":
+        """The same rates, counted from a later month."""
+        return Scale(self.name, self.rates[min(months, len(self.rates) - 1) :])
+
     def times(self, factor: float) -> "Scale":
         return Scale(f"{self.name} x {factor:g}", self.rates * factor)
 
@@ -43,4 +51,4 @@ class Scale:
         return self.name
 
 
-NIL = Scale.flat(0.0)
+NIL, ONE = Scale.flat(0.0), Scale.flat(1.0)

@@ -26,11 +26,15 @@ class PolicyType(StrEnum):
     ANNUITY = "annuity"
     DEFERRED_ANNUITY = "deferred annuity"
     UNIT_LINKED = "unit linked"
+    UNITISED = "unitised with profits"
 
 
 PAYS_ON_DEATH = (PolicyType.WHOLE_LIFE, PolicyType.ENDOWMENT, PolicyType.TERM, PolicyType.DECREASING_TERM)
 PAYS_AT_MATURITY = (PolicyType.ENDOWMENT, PolicyType.PURE_ENDOWMENT)
 ANNUITIES = (PolicyType.ANNUITY, PolicyType.DEFERRED_ANNUITY)
+HAS_UNITS = (PolicyType.UNIT_LINKED, PolicyType.UNITISED)
+SAVINGS = (PolicyType.WHOLE_LIFE, *PAYS_AT_MATURITY, PolicyType.DEFERRED_ANNUITY)
+"""Those without units that build up a value, and so may be made paid up."""
 
 
 class Status(StrEnum):
@@ -48,6 +52,13 @@ class Lives(StrEnum):
     SINGLE = "single"
     JOINT = "joint life"
     LAST_SURVIVOR = "last survivor"
+    FIRST_ALONE = "first life surviving"
+    SECOND_ALONE = "second life surviving"
+
+
+WIDOWED = (Lives.FIRST_ALONE, Lives.SECOND_ALONE)
+"""A last survivor contract on which one life has died."""
+TO_THE_SECOND_DEATH = (Lives.LAST_SURVIVOR, *WIDOWED)
 
 
 class Method(StrEnum):
@@ -86,3 +97,8 @@ class Territory(StrEnum):
 class BonusKind(StrEnum):
     COMPOUND = "compound"
     SIMPLE = "simple"
+
+
+class PaidUpRule(StrEnum):
+    BY_VALUE = "by value"
+    PROPORTIONATE = "proportionate"

@@ -1,24 +1,29 @@
-"""What one policy is paid on each event, and the reserve held for it, at each step."""
+"""What one policy without units is paid on each event, and the reserve held for it, at each step."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from returns.actuarial.benefits import future_bonus
 from returns.actuarial.floors import floored, net_reserve
-from returns.actuarial.policy_values import net_premium, reserve
+from returns.actuarial.indexation import benefit_rise, premium_rise
+from returns.actuarial.policy_values import pure_premium
 from returns.lazy import cached_property
 from returns.model.basis import Basis
 from returns.model.experience import Experience
+from returns.model.policy import Policy
 from returns.model.product import SurrenderTerms
+from returns.model.scale import NIL
 from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, Floats, Method, PolicyType
+from returns.projection.economy import price_rises
 from returns.projection.factors import Factors, factors_on
 from returns.projection.timeline import Mask, Timeline
-from returns.projection.units import Units
 
 START, END = slice(None, -1), slice(1, None)
 """From a value held, its figure at the start of each step and at the end."""
 
+_ALL = slice(None)
 _NO_SURRENDER_VALUE = (PolicyType.TERM, PolicyType.DECREASING_TERM, PolicyType.ANNUITY)
 
 
@@ -30,14 +35,51 @@ class ConventionalBenefits:
     basis: Basis
     experience: Experience
     surrender: SurrenderTerms
+    scale: Amounts = 1.0
+    """At each date, the multiple of its sum and bonuses that a policy has, once it is paid up or has vested."""
 
     @cached_property
     def factors(self) -> Factors:
         return factors_on(self.timeline, self.basis)
 
+    def _ahead_of_basis(self, rise: Callable[[Policy, Amounts], Amounts]) -> Floats:
+        """At each date, what follows prices as they are expected to rise, for each 1 that the basis assumes."""
+        timeline = self.timeline
+        expected = rise(
+            timeline.policy, price_rises(self.experience.price_inflation or NIL, timeline.steps, timeline.per_year)
+        )
+        gain = (1 + expected) / (1 + rise(timeline.policy, self.basis.rise_in_prices))
+        anniversaries = np.diff(timeline.by_year(lambda years: years, from_first_step=True), prepend=0.0)
+        return np.cumprod(gain**anniversaries, axis=1, dtype=float)
+
+    @cached_property
+    def _size(self) -> Floats | None:
+        indexed, timeline = np.any(self.timeline.policy.indexed), self.timeline
+        if not indexed and np.ndim(self.scale) == 0 and self.scale == 1:
+            return None
+        size = self.scale * self._ahead_of_basis(benefit_rise) if indexed else self.scale
+        return np.broadcast_to(size, (len(timeline.first), timeline.steps + 1))
+
+    def _sized(self, amounts: Amounts, dates: slice = _ALL) -> Amounts:
+        return amounts if self._size is None else amounts * self._size[:, dates]
+
+    @cached_property
+    def _premium_size(self) -> Amounts:
+        return self._ahead_of_basis(premium_rise) if np.any(self.timeline.policy.premium_indexation) else 1.0
+
+    @property
+    def premium_index(self) -> Amounts:
+        """What 1 of premium has risen to in each step."""
+        size = self._premium_size
+        return self.factors.premium_index * size[:, START] if isinstance(size, np.ndarray) else 1.0
+
     @cached_property
     def basic(self) -> Amounts:
-        return self.factors.basic_amounts
+        return self._sized(self.factors.basic_amounts, START)
+
+    @property
+    def earns_terminal_bonus(self) -> Amounts:
+        return self._sized(self.timeline.policy.sum_assured, START)
 
     def _bonus_after(self, years_more: Amounts = 0.0) -> Floats:
         policy, experience = self.timeline.policy, self.experience
@@ -57,12 +99,14 @@ class ConventionalBenefits:
     def _claim_bonus(self) -> Amounts:
         if not self.timeline.policy.with_profits:
             return 0.0
-        return (self._bonus_after(1.0) if self.experience.interim_bonus else self.bonus)[:, START]
+        return self._sized((self._bonus_after(1.0) if self.experience.interim_bonus else self.bonus)[:, START], START)
 
     @cached_property
-    def annuity(self) -> Amounts:
-        """The annuity a year in each step."""
-        return self.basic + self.bonus[:, START] if self.timeline.policy.with_profits else self.basic
+    def in_step(self) -> Amounts:
+        """The sum assured or the annuity a year in each step, with the bonuses attaching at its start."""
+        return (
+            self.basic + self._sized(self.bonus[:, START], START) if self.timeline.policy.with_profits else self.basic
+        )
 
     @cached_property
     def annuity_payments(self) -> tuple[Amounts, Amounts]:
@@ -70,32 +114,39 @@ class ConventionalBenefits:
         if self.timeline.policy.type is not PolicyType.ANNUITY:
             return 0.0, 0.0
         at_start, at_end = self.timeline.annuity_dates
-        return self.annuity * at_start, self.annuity * at_end
+        return self.in_step * at_start, self.in_step * at_end
 
     @cached_property
     def on_death(self) -> Amounts:
         if self.timeline.policy.type in PAYS_ON_DEATH:
             return self.basic + self._claim_bonus
-        return self.factors.guarantee(self.annuity)
+        return self.factors.guarantee(self.in_step) + self.factors.refunds
+
+    @property
+    def at_risk_now(self) -> Amounts:
+        """What a death at each step's start would bring, as the valuation has it."""
+        return self.in_step if self.timeline.policy.type in PAYS_ON_DEATH else self.factors.refunds
 
     @cached_property
     def on_maturity(self) -> Amounts:
         """For each policy, at the end of its last step."""
         bonus = self.timeline.in_final_step(self.bonus[:, END]) if self.timeline.policy.with_profits else 0.0
-        return (self.timeline.policy.sum_assured + bonus) * self.factors.at_term
+        size = 1.0 if self._size is None else self.timeline.in_final_step(self._size[:, END])
+        return (self.factors.basic_at_term + bonus) * size * self.factors.at_term
 
     @cached_property
-    def _surrender_values(self) -> Floats:
-        """Before any wait, and nil after the policy's end."""
+    def surrender_values(self) -> Floats:
+        """Before any wait or floor, and nil after the policy's end."""
         if self.surrender.basis:
             return self._value_on(self.surrender.basis)
         if self.surrender.accrued_premiums is not None:
             return self.accrued_premiums
-        value = reserve(self._values[0] + self._values[1], self.basis)
+        # The net premium method's reserve for expenses is the office's own.
+        value = self._values[0] if self.basis.method is Method.NET_PREMIUM else self._values[0] + self._values[1]
         return np.asarray(value * (self.timeline.policy.type not in _NO_SURRENDER_VALUE))
 
     @cached_property
-    def _surrenders_paid(self) -> Mask:
+    def has_value(self) -> Mask:
         timeline = self.timeline
         return np.asarray(
             np.arange(timeline.steps + 1.0) > self.surrender.after_years * timeline.per_year - timeline.first
@@ -103,7 +154,7 @@ class ConventionalBenefits:
 
     @cached_property
     def _usual_cash_value(self) -> Floats:
-        return np.maximum(self._surrender_values, 0.0) * self._surrenders_paid
+        return np.maximum(self.surrender_values, 0.0) * self.has_value
 
     @cached_property
     def _guaranteed(self) -> Amounts:
@@ -133,20 +184,26 @@ class ConventionalBenefits:
             return self._usual_cash_value[:, END]
         if not self.surrender.basis and self.timeline.policy.type in _NO_SURRENDER_VALUE:
             return 0.0
-        paid_at_term = self.on_maturity * self.timeline.in_final_step(self._surrenders_paid[:, END])
-        value = self.timeline.with_final(self._usual_cash_value[:, END], paid_at_term)
+        paid_at_term = self.on_maturity * self.timeline.in_final_step(self.has_value[:, END])
+        value = self.timeline.with_final(self._before_arrivals._usual_cash_value[:, END], paid_at_term)
         if self.surrender.basis and not (self.experience.deaths_first or self.experience.interim_bonus):
             # Withdrawals that act together with deaths fall within the step, and so miss a bonus added at its end.
-            value = np.maximum(value - np.diff(self.bonus) * self.surrender_bonus_factor, 0.0)
+            value = np.maximum(value - self._sized(np.diff(self.bonus), START) * self.surrender_bonus_factor, 0.0)
         return value
+
+    @property
+    def _before_arrivals(self) -> "ConventionalBenefits":
+        """Those who surrender in a step were there before any who are made paid up at its end."""
+        if not isinstance(self.scale, np.ndarray) or self.scale.shape[1] == 1:
+            return self
+        return replace(self, scale=np.hstack([self.scale[:, :1], self.scale[:, START]]))
 
     def _value_on(self, basis: Basis) -> Floats:
         """A net premium value, Zillmerised by part of a year's premium, with bonuses at their own rate of interest."""
         policy, factors = self.timeline.policy, factors_on(self.timeline, basis)
-        premium = net_premium(policy, basis, self.surrender.premium_zillmer * policy.premium)
-        return (
-            factors.basic_benefit - premium * factors.premium_annuity + self.bonus * self._bonus_factors.level_benefit
-        )
+        premium = pure_premium(policy, basis, self.surrender.premium_zillmer * policy.premium)
+        benefits = self._sized(factors.basic_benefit + self.bonus * self._bonus_factors.level_benefit)
+        return benefits + factors.refund_value - premium * factors.premium_annuity
 
     @cached_property
     def _bonus_factors(self) -> Factors:
@@ -182,13 +239,18 @@ class ConventionalBenefits:
     def _values(self) -> tuple[Floats, Amounts]:
         """The policy value without expenses, and the value of expenses."""
         policy, basis, factors = self.timeline.policy, self.basis, self.factors
-        benefits = factors.basic_benefit
+        benefits: Amounts = factors.basic_benefit
         if policy.with_profits:
             benefits = benefits + self._reserved_bonus * factors.level_benefit
-        if basis.method is Method.NET_PREMIUM:
-            return benefits - factors.net_premium * factors.premium_annuity, 0.0
-        benefits = benefits + factors.future_bonus(self._reserved_bonus)
-        return benefits - policy.premium * factors.premium_annuity, factors.expenses(benefits)
+        if policy.with_profits and basis.method is Method.BONUS_RESERVE:
+            benefits = benefits + factors.future_bonus(self._reserved_bonus)
+        benefits = np.asarray(self._sized(benefits))
+        if np.ndim(factors.refund_value):
+            benefits = benefits + factors.refund_value
+        net = basis.method is Method.NET_PREMIUM
+        premium = factors.net_premium if net else policy.premium * self._premium_size
+        expenses = factors.expenses(benefits, premium) if basis.paid_up_expense or not net else 0.0
+        return (benefits - premium * factors.premium_annuity if np.any(premium) else benefits), expenses
 
     @cached_property
     def reserve(self) -> Floats:
@@ -211,29 +273,6 @@ class ConventionalBenefits:
     @cached_property
     def cost_of_bonus(self) -> Amounts:
         """The value on the statutory basis of the bonus added at each step's end."""
-        return np.diff(self.bonus) * self.factors.level_benefit_at_end if self.timeline.policy.with_profits else 0.0
-
-
-@dataclass(frozen=True)
-class LinkedBenefits:
-    """For a policy in force. Death pays the greater of the sum assured and the units."""
-
-    units: Units
-    annuity = cost_of_bonus = reinsured_reserve = 0.0
-    annuity_payments = 0.0, 0.0
-
-    @cached_property
-    def on_death(self) -> Floats:
-        return np.maximum(self.units.timeline.policy.sum_assured, self.units.value[:, END])
-
-    @property
-    def on_maturity(self) -> Floats:
-        return self.units.timeline.in_final_step(self.units.value[:, END])
-
-    @cached_property
-    def on_surrender(self) -> Floats:
-        return self.units.surrender_value(END)
-
-    @cached_property
-    def cash_value(self) -> Floats:
-        return np.hstack([self.units.surrender_value(START), self.on_surrender[:, -1:]])
+        if not self.timeline.policy.with_profits:
+            return 0.0
+        return self._sized(np.diff(self.bonus) * self.factors.level_benefit_at_end, START)

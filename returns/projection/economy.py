@@ -16,6 +16,13 @@ def discount_factors(spot_rates: Scale, steps: int, per_year: int) -> Floats:
     return np.asarray((1 + spot_rates.at(dates * 12 // per_year - 1)) ** (-dates / per_year))
 
 
+def price_rises(inflation: Scale, steps: int, per_year: int) -> Floats:
+    """In the twelve months to each date. Those that are partly past take the coming year's rate."""
+    index = 1 / discount_factors(inflation, max(steps, per_year), per_year)
+    dates = np.maximum(np.arange(steps + 1), per_year)
+    return np.asarray(index[dates] / index[dates - per_year] - 1)
+
+
 @dataclass(frozen=True)
 class Economy:
     experience: Experience
@@ -58,4 +65,15 @@ class Economy:
 
     @cached_property
     def prices(self) -> Floats:
-        return np.asarray((1 + self.experience.expenses.inflation) ** (np.arange(self.steps + 1) / self.per_year))
+        """What expenses per policy have risen to, at the start of each step and at the end."""
+        experience = self.experience
+        prices = (1 + experience.expenses.inflation) ** (np.arange(self.steps + 1) / self.per_year)
+        if experience.expenses_follow_prices and experience.price_inflation:
+            prices /= discount_factors(experience.price_inflation, self.steps, self.per_year)
+        return np.asarray(prices)
+
+    @property
+    def overheads(self) -> Amounts:
+        """A policy's share in each step."""
+        overheads, months = self.experience.overheads, np.arange(self.steps) * 12 // self.per_year
+        return overheads.per_policy / self.per_year * self.prices[:-1] * overheads.concentration.at(months)

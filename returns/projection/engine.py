@@ -1,13 +1,14 @@
-"""The projection of a chunk of like policies.
+"""The projection of a chunk of like policies, to the end of every contract.
 
-A line has one row a model point and one column a step, and counts all the point's policies. The cash flows come from
-one compiled pass, whose formulas are in `formulas.py`. It keeps only the lines that are asked for, and none at all
-for present values. What a change of experience does not touch is worked out once.
+A line has one row a model point and one column a step. It adds up the states that the point's policies may be in,
+each of which is projected apart.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from functools import reduce
+from operator import add
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,53 +18,41 @@ from returns.model.experience import Experience
 from returns.model.product import Product
 from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.projection import steps
-from returns.projection.benefits import END, START, ConventionalBenefits, LinkedBenefits
+from returns.projection.benefits import END, START
 from returns.projection.cash_flows import Totals
 from returns.projection.economy import Economy
 from returns.projection.figures import figure
-from returns.projection.pass_inputs import AssetShares, PassInputs
+from returns.projection.later_states import VESTED, with_later_states
+from returns.projection.state import Account, CashFlows, State, least_reserve
 from returns.projection.timeline import Timeline, share
-from returns.projection.units import Units
 
-Kept = TypeVar("Kept")
-
-
-class Account(NamedTuple):
-    """The lines that the office's own account needs."""
-
-    in_force: Floats
-    continuing: Floats
-    income_at_start: Floats
-    outgo_at_end: Floats
-    bonus_transfers: Floats
+Record = TypeVar("Record", Account, CashFlows, Totals)
 
 
-class CashFlows(NamedTuple):
-    """The lines that show what the account is made of. They are before reinsurance."""
-
-    deaths: Floats
-    withdrawals: Floats
-    premiums: Floats
-    commission: Floats
-    renewal_expenses: Floats
-    claim_expenses: Floats
-    expense_relief: Floats
-    annuities_at_start: Floats
-    annuities_at_end: Floats
-    death_claims: Floats
-    surrenders: Floats
+def _added(records: Iterable[Record]) -> Record:
+    first, *others = records
+    return type(first)(*(reduce(add, lines) for lines in zip(first, *others, strict=True))) if others else first
 
 
 @dataclass(frozen=True)
 class Projection:
-    """`basis` gives the statutory reserves. `shareholder_share` is their share of the surplus distributed."""
+    """`now` is the timeline of the policies as they stand, and `basis` gives the statutory reserves.
 
-    timeline: Timeline
+    `shareholder_share` is their share of the surplus distributed.
+    """
+
+    now: Timeline
     count: Floats
     product: Product
     basis: Basis
     experience: Experience
     shareholder_share: float = 0.0
+    pooled: bool = False
+    """As in State."""
+
+    def as_valued(self) -> "Projection":
+        """As the non-unit reserve sees the policies."""
+        return replace(self, product=replace(self.product, treaties=()), pooled=True)
 
     def on(self, experience: Experience) -> "Projection":
         """The same policies under other assumptions."""
@@ -75,68 +64,70 @@ class Projection:
     def _shared(self) -> dict[object, Any]:
         return {}
 
-    def keep(self, name: str, work: Callable[[], Kept]) -> Kept:
-        """Work out something that depends only on `benefits`, once for every experience that has the same."""
-        if (key := (name, self._benefits_depend_on)) not in self._shared:
-            self._shared[key] = work()
-        return self._shared[key]  # type: ignore[no-any-return]
-
-    @cached_property
-    def _benefits_depend_on(self) -> object:
-        each = self.experience
-        if self.product.linked:
-            return each.unit_growth if each.unit_growth is not None else (each.interest, each.tax_rate)
-        if not self.timeline.policy.with_profits:
-            return None
-        return each.bonus_rate, each.bonus_kind, each.interim_bonus, each.reserve_accrues_bonus, each.deaths_first
-
     @cached_property
     def economy(self) -> Economy:
-        return Economy(self.experience, self.timeline.steps, self.timeline.per_year)
+        return Economy(self.experience, self.now.steps, self.now.per_year)
 
-    @property
-    def units(self) -> Units:
-        assert isinstance(self.benefits, LinkedBenefits)
-        return self.benefits.units
+    # The states.
 
     @cached_property
-    def benefits(self) -> ConventionalBenefits | LinkedBenefits:
-        return self.keep("benefits", self._benefits)
+    def first_state(self) -> State:
+        """Of the policies that stay as they are."""
+        terms = self.product, self.basis, self.experience, self.shareholder_share
+        return State(self.now, self.count, *terms, self.economy, self.now, self._shared, pooled=self.pooled)
 
-    def _benefits(self) -> ConventionalBenefits | LinkedBenefits:
-        if self.product.linked:
-            return LinkedBenefits(Units(self.timeline, self.product.linked, self.basis, self.economy.unit_growth))
-        experience = replace(self.experience, bonus_kind=self.product.kind_of_bonus(self.experience.bonus_kind))
-        return ConventionalBenefits(self.timeline, self.basis, experience, self.product.surrender)
+    @cached_property
+    def states(self) -> list[State]:
+        return list(with_later_states(self.first_state))
 
-    # The pass.
+    @cached_property
+    def timeline(self) -> Timeline:
+        """To the end of the contract, with any annuity into which it vests."""
+        if not self.first_state.vesting:
+            return self.now
+        runs_on = reduce(np.logical_or, (each.vesting.taking_cash < 1 for each in self.states if each.vesting))
+        end = np.where(runs_on, self.now.horizon, self.now.end)
+        return self.now.keep(end.tobytes(), lambda: replace(self.now, end=end))
 
-    def run(self, names: Sequence[str]) -> Floats:
-        """The lines named, which are those of `formulas.Lines`. The totals come free with them."""
-        kept, vars(self)["totals"] = self._pass(names)
-        return kept
+    @cached_property
+    def in_payment(self) -> "Projection | None":
+        """Only the annuities that have vested since the valuation date."""
+        if not (vested := [state for state in self.states if VESTED in state.path]):
+            return None
+        part = self.on(self.experience)
+        vars(part).update(states=vested, timeline=self.timeline)
+        return part
 
-    def _pass(self, names: Sequence[str], asset_growth: Floats | None = None) -> tuple[Floats, Totals]:
-        """With `asset_growth`, asset shares are followed even where they are not paid."""
-        if asset_growth is None and self.experience.asset_share_paid and self.timeline.policy.with_profits:
-            asset_growth = 1 + self.economy.net_return
-        shares = None if asset_growth is None else AssetShares(self.opening_asset_shares, asset_growth)
-        return PassInputs(self.count, self.benefits, self.timeline, self.economy, self.shareholder_share, shares).run(
-            names
+    def total(self, line: Callable[[State], Amounts]) -> Floats:
+        return reduce(add, map(line, self.states))
+
+    def per_policy(self, value: Callable[[State], Amounts]) -> Amounts:
+        """At each date, the average over the policies then in force, whatever their state."""
+        first, *later = self.states
+        if not later:
+            return value(first)
+        numbers = [np.pad(state.account.continuing, ((0, 0), (1, 0))) for state in self.states]
+        total, policies = (
+            sum(n * value(state) for n, state in zip(numbers, self.states, strict=True)),
+            reduce(add, numbers),
         )
-
-    @cached_property
-    def totals(self) -> Totals:
-        return self._pass(())[1]
+        return np.where(policies > 0, share(total, policies), value(first))
 
     @cached_property
     def _account(self) -> Account:
-        """After reinsurance."""
-        return Account(*self.run(Account._fields))
+        account = _added(state.account for state in self.states)
+        if len(self.states) > 1 and self.states[0] is self.first_state:
+            # One that vests at once is also in its first state for a step, to release its reserve.
+            account.in_force[:, 0] = self.first_state.account.in_force[:, 0]
+        return account
 
     @cached_property
     def _cash_flows(self) -> CashFlows:
-        return CashFlows(*self.run(CashFlows._fields))
+        return _added(state.cash_flows for state in self.states)
+
+    @cached_property
+    def totals(self) -> Totals:
+        return _added(state.totals for state in self.states)
 
     # Numbers of policies.
 
@@ -145,18 +136,10 @@ class Projection:
         """At the start of each step, those that enter then included."""
         return self._account.in_force
 
-    def in_force_alone(self) -> Floats:
-        """The same, for a job that needs no cash flow."""
-        inputs = PassInputs(self.count, None, self.timeline, self.economy, 0.0, None)
-        return np.asarray(inputs.run(("in_force",))[0][0])
-
     @property
     def deaths(self) -> Floats:
+        """Those that end a contract."""
         return self._cash_flows.deaths
-
-    @property
-    def death_rate(self) -> Floats:
-        return share(self.deaths, self.in_force)
 
     @property
     def withdrawals(self) -> Floats:
@@ -164,8 +147,13 @@ class Projection:
 
     @cached_property
     def ending(self) -> Floats:
-        """Those that mature or expire."""
-        return self.timeline.with_final(0.0, self.totals.ending[:, None])
+        """Those that mature, expire or take cash at vesting."""
+
+        def of(state: State) -> Floats:
+            leaving = state.vesting.taking_cash if state.vesting else 1.0
+            return state.timeline.with_final(0.0, state.totals.ending[:, None] * leaving)
+
+        return self.total(of)
 
     @property
     def continuing(self) -> Floats:
@@ -183,10 +171,11 @@ class Projection:
 
     @cached_property
     def initial_expenses(self) -> Floats:
-        return self.timeline.at_entry(self.totals.initial_expenses)
+        return self.now.at_entry(self.totals.initial_expenses)
 
     @property
     def renewal_expenses(self) -> Floats:
+        """With overheads and investment expenses."""
         return self._cash_flows.renewal_expenses
 
     @property
@@ -204,7 +193,7 @@ class Projection:
 
     @cached_property
     def annuities(self) -> Amounts:
-        if self.timeline.policy.type is not PolicyType.ANNUITY:
+        if not any(state.timeline.policy.type is PolicyType.ANNUITY for state in self.states):
             return 0.0
         return self._cash_flows.annuities_at_start + self._cash_flows.annuities_at_end
 
@@ -218,52 +207,45 @@ class Projection:
 
     @cached_property
     def maturities(self) -> Floats:
-        return self.timeline.with_final(0.0, self.totals.maturities[:, None])
+        return self.total(lambda state: state.timeline.with_final(0.0, state.totals.maturities[:, None]))
 
     @cached_property
     def claims(self) -> Floats:
         return self.death_claims + self.surrenders + self.maturities + self.annuities
 
-    # Bonuses and asset shares.
-
-    @cached_property
-    def _bonuses(self) -> Floats:
-        return self.run(("cost_of_bonus", "terminal_bonus"))
-
     @property
     def cost_of_bonus(self) -> Floats:
         """Reversionary bonus, for all who survive the step's deaths."""
-        return np.asarray(self._bonuses[0])
+        return self.total(lambda state: state.bonuses[0])
 
     @property
     def terminal_bonus(self) -> Floats:
-        return np.asarray(self._bonuses[1])
+        return self.total(lambda state: state.bonuses[1])
+
+    # Reinsurance.
 
     @cached_property
-    def opening_asset_shares(self) -> Floats:
-        """Nil for new business. A policy in force with none given starts from its reserve."""
-        given, begun = self.timeline.policy.asset_share, self.timeline.first > 0
-        if (np.isnan(given) & begun).any():
-            given = np.where(np.isnan(given), self.reserve_per_policy[:, :1], given)
-        return np.asarray(self.count * np.ravel(np.where(begun, given, 0.0)))
+    def risk_premiums(self) -> Amounts:
+        return self.total(lambda state: state.account.in_force * state.ceded.risk_premiums if state.ceded else 0.0)
 
     @cached_property
-    def asset_share(self) -> Floats:
-        """For one policy at each step's end, after the transfer on the reversionary bonus and before anyone leaves."""
-        return self.asset_share_at(1 + self.economy.net_return)
+    def risk_recoveries(self) -> Amounts:
+        return self.total(lambda state: state.cash_flows.deaths * state.ceded.sum_at_risk if state.ceded else 0.0)
 
-    def asset_share_at(self, growth: Floats) -> Floats:
-        return np.asarray(self._pass(("asset_share",), growth)[0][0])
-
-    # The office's own account, after reinsurance.
+    @cached_property
+    def reinsurance_commission(self) -> Amounts:
+        return self.total(lambda state: state.account.in_force * state.ceded.commission if state.ceded else 0.0)
 
     @cached_property
     def reinsurance_premiums(self) -> Floats:
-        return self.premiums * self.timeline.policy.reinsured
+        """On original terms and for risk, less the commission on them."""
+        return self.premiums * self.now.policy.reinsured + (self.risk_premiums - self.reinsurance_commission)
 
     @cached_property
     def reinsurance_recoveries(self) -> Floats:
-        return self.claims * self.timeline.policy.reinsured
+        return self.claims * self.now.policy.reinsured + self.risk_recoveries
+
+    # The office's own account, after reinsurance.
 
     @property
     def income_at_start(self) -> Floats:
@@ -276,53 +258,22 @@ class Projection:
         return self._account.outgo_at_end
 
     @cached_property
-    def _units_held(self) -> Amounts:
-        return (
-            self.in_force * self.units.invested * (1 - self.timeline.policy.reinsured) if self.product.linked else 0.0
-        )
-
-    @cached_property
     def unit_return(self) -> Amounts:
-        """What the units held earn over and above the office's own net rate."""
-        if not self.product.linked or self.experience.unit_growth is None:
-            return 0.0
-        return self._units_held * (self.economy.unit_growth - self.economy.net_return)
+        """What the linked units held earn over and above the office's own net rate."""
+        return self.total(lambda state: state.unit_return)
 
     def least_reserve(self, floor: Amounts, extra_outgo: Amounts = 0.0) -> Floats:
         """The least reserve per policy, not below the floor, that leaves no loss in any later step."""
         growth = 1 + self.economy.net_return
-        needed = (self.outgo_at_end + extra_outgo - self.unit_return) / growth - self.income_at_start
-        held, persistency = self.timeline.covered | self.timeline.final, share(self.continuing, self.in_force)
-        return self.timeline.value(share(needed, self.in_force), persistency / growth, np.where(held, floor, 0.0))
-
-    @cached_property
-    def non_unit_reserve(self) -> Floats:
-        """The sterling reserve per policy: on the valuation basis, it leaves no negative cash flow to come."""
-        return self.timeline.keep((self.basis, self.product.linked), self._non_unit_reserve)
-
-    def _non_unit_reserve(self) -> Floats:
-        valuation = replace(self, experience=Experience.following(self.basis), count=np.ones(len(self.count)))
-        units = valuation.units.reserve * (1 - self.timeline.policy.reinsured)
-        return np.maximum(valuation.least_reserve(units[:, START]) - units, 0.0)
-
-    @cached_property
-    def reserve_per_policy(self) -> Floats:
-        """The statutory reserve after reinsurance, at the start of each step and at the end."""
-        if isinstance(self.benefits, ConventionalBenefits):
-            return self.benefits.net_reserve
-        retained = 1 - self.timeline.policy.reinsured
-        return self.keep("reserve", lambda: self.units.reserve * retained + self.non_unit_reserve)
+        return least_reserve(self.timeline, self._account, extra_outgo - self.unit_return, growth, floor)
 
     def held(self, per_policy: Floats) -> Floats:
-        """The total of a value held per policy, at the valuation date and at each step's end.
-
-        New business holds nothing until it has entered.
-        """
-        return steps.held(self.count * (self.timeline.first.ravel() > 0), self.continuing, figure(per_policy))
+        """The total of a value held for every policy in force, at the valuation date and at each step's end."""
+        return self.total(lambda state: state.held(per_policy))
 
     @cached_property
     def reserves(self) -> Floats:
-        return self.held(self.reserve_per_policy)
+        return self.total(lambda state: state.held(state.reserve_per_policy))
 
     def investment_return(self, held: Floats) -> Floats:
         """After tax, on assets equal to `held` and on the step's cash flow."""
@@ -332,8 +283,8 @@ class Projection:
         return np.asarray(earned)
 
     def tax(self, held: Floats) -> Floats:
-        """On that return, less relief on expenses. Units grow after tax."""
-        taxed = held[:, START] + self.income_at_start - self._units_held
+        """On that return, less relief on expenses. Linked units grow after tax."""
+        taxed = held[:, START] + self.income_at_start - self.total(lambda state: state.units_held)
         return taxed * (self.economy.gross_return - self.economy.net_return) - self.expense_relief
 
     def profit(self, held: Floats) -> Floats:
@@ -349,7 +300,7 @@ class Projection:
     @cached_property
     def transfers(self) -> Floats:
         """To shareholders: their share alongside each bonus or, without profits, their share of the surplus."""
-        if self.timeline.policy.with_profits:
+        if self.now.policy.with_profits:
             return self._account.bonus_transfers
         return self.surplus if self.shareholder_share == 1 else self.shareholder_share * self.surplus
 

@@ -36,6 +36,11 @@ class Lines(NamedTuple):
     early_costs: Floats
     early_claims: Floats
     late_claims: Floats
+    moved: Floats
+    """Into the state by a first death or, if negative, out of it."""
+    made_paid_up: Floats
+    treaty_costs: Floats
+    treaty_recoveries: Floats
 
 
 class Costs(NamedTuple):
@@ -50,6 +55,16 @@ class Costs(NamedTuple):
 
 
 @formula
+def dying(q: float, w: float, deaths_first: bool) -> float:
+    return q if deaths_first else q * (1 - w / 2)
+
+
+@formula
+def withdrawing(q: float, w: float, deaths_first: bool) -> float:
+    return w * (1 - q) if deaths_first else w * (1 - q / 2)
+
+
+@formula
 def numbers(
     lines: Lines, steps: int, count: float, survival: Floats, withdrawal_rate: Floats, deaths_first: bool
 ) -> float:
@@ -58,13 +73,38 @@ def numbers(
     number = count
     for t in range(steps):
         q, w = 1 - survival[t], withdrawal_rate[t]
-        death = q if deaths_first else q * (1 - w / 2)
-        withdrawal = w * (1 - q) if deaths_first else w * (1 - q / 2)
+        death, withdrawal = dying(q, w, deaths_first), withdrawing(q, w, deaths_first)
         in_force[t], deaths[t], withdrawals[t] = number, number * death, number * withdrawal
         number *= 1 - death - withdrawal
         continuing[t] = number
     continuing[steps - 1] = 0.0
     return number
+
+
+@formula
+def numbers_with_moves(
+    lines: Lines, steps: int, count: float, survival: Floats, withdrawal_rate: Floats, deaths_first: bool,
+    entering: Floats, joining: Floats, widowing: Floats, paid_up_rate: Floats,
+) -> float:  # fmt: skip
+    """The same, for a state that policies enter at a step's start, or join or leave on a first death."""
+    number = count
+    for t in range(steps):
+        q, w = 1 - survival[t], withdrawal_rate[t]
+        lines.in_force[t] = number = number + entering[t]
+        lines.deaths[t] = number * dying(q, w, deaths_first)
+        lines.moved[t] = joining[t] - number * widowing[t]
+        lines.withdrawals[t] = number * withdrawing(q, w, deaths_first) + lines.moved[t] * w
+        staying = number - lines.deaths[t] + lines.moved[t] - lines.withdrawals[t]
+        lines.made_paid_up[t] = staying * paid_up_rate[t]
+        lines.continuing[t] = number = max(staying - lines.made_paid_up[t], 0.0)
+    lines.continuing[steps - 1] = 0.0
+    return number
+
+
+@formula
+def survivors(lines: Lines, t: int) -> float:
+    """Those in the state after the step's deaths, and before anyone withdraws."""
+    return float(lines.in_force[t] - lines.deaths[t] + lines.moved[t])
 
 
 @formula
@@ -78,30 +118,37 @@ def premiums(lines: Lines, steps: int, yearly: float, share_due: Floats, commiss
 
 
 @formula
+def indexed_premiums(lines: Lines, steps: int, index: Floats) -> None:
+    for t in range(steps):
+        lines.premiums[t] *= index[t]
+        lines.commission[t] *= index[t]
+
+
+@formula
 def annuities(lines: Lines, steps: int, in_advance: Floats, in_arrears: Floats) -> None:
     for t in range(steps):
         lines.annuities_at_start[t] = lines.in_force[t] * in_advance[t]
     for t in range(steps):
-        lines.annuities_at_end[t] = (lines.in_force[t] - lines.deaths[t]) * in_arrears[t]
+        lines.annuities_at_end[t] = survivors(lines, t) * in_arrears[t]
 
 
 @formula
 def renewal_expenses(
-    lines: Lines,
-    steps: int,
-    per_policy: float,
-    of_benefit: float,
-    on_books: Floats,
-    prices: Floats,
-    costs: Costs,
-    waits: int,
+    lines: Lines, steps: int, per_policy: float, of_benefit: float, prices: Floats, costs: Costs, waits: int
 ) -> None:
     """`per_policy` and `of_benefit` are for one step. They are not spent in the first `waits` steps."""
     for t in range(steps):
         of_premium = costs.renewal_of_premium * (prices[t] if costs.premium_expenses_inflate else 1.0)
-        running = lines.in_force[t] * (per_policy * prices[t] * on_books[t] + of_benefit)
+        running = lines.in_force[t] * (per_policy * prices[t] + of_benefit)
         spent = running + of_premium * lines.premiums[t] if t >= waits else 0.0
         lines.renewal_expenses[t] = spent + costs.claim_of_benefit * lines.annuities_at_start[t]
+
+
+@formula
+def other_expenses(lines: Lines, steps: int, per_policy: Floats) -> None:
+    """Overheads and investment expenses, which are added to the renewal expenses."""
+    for t in range(steps):
+        lines.renewal_expenses[t] += lines.in_force[t] * per_policy[t]
 
 
 @formula
@@ -137,46 +184,46 @@ def expense_relief(lines: Lines, steps: int, rate: Floats) -> None:
 def cost_of_bonus(lines: Lines, steps: int, per_policy: Floats) -> None:
     """Reversionary bonus, for all who survive the step's deaths."""
     for t in range(steps):
-        lines.cost_of_bonus[t] = (lines.in_force[t] - lines.deaths[t]) * per_policy[t]
+        lines.cost_of_bonus[t] = survivors(lines, t) * per_policy[t]
 
 
 @formula
-def bonus_on_deaths(lines: Lines, steps: int, sum_assured: float, scale: Floats) -> None:
+def bonus_on_deaths(lines: Lines, steps: int, earning: Floats, scale: Floats, covers_death: bool) -> None:
     """It opens the line of terminal bonus, and is added to the claims."""
     for t in range(steps):
-        lines.terminal_bonus[t] = lines.deaths[t] * scale[t] * sum_assured
+        lines.terminal_bonus[t] = lines.deaths[t] * scale[t] * earning[t] if covers_death else 0.0
         lines.death_claims[t] += lines.terminal_bonus[t]
 
 
 @formula
 def bonus_by_scale(
-    lines: Lines, steps: int, sum_assured: float, scale: Floats, on_surrender: Floats, worth: Floats
+    lines: Lines, steps: int, earning: Floats, scale: Floats, on_surrender: Floats, worth: Floats
 ) -> None:
     """For each policy that is surrendered for a value. `worth` is what 1 of bonus adds to that value."""
     for t in range(steps):
-        lines.bonus_on_surrender[t] = scale[t] * sum_assured * worth[t] if on_surrender[t] > 0 else 0.0
+        lines.bonus_on_surrender[t] = scale[t] * earning[t] * worth[t] if on_surrender[t] > 0 else 0.0
 
 
 @formula
 def asset_shares(
-    lines: Lines,
-    steps: int,
-    fund: float,
-    growth: Floats,
-    on_surrender: Floats,
-    share_paid: Floats,
-    transfer_per_bonus: float,
-) -> None:
-    """For one policy at each step's end, before anyone withdraws. What leavers do not take stays in."""
+    lines: Lines, steps: int, fund: float, growth: Floats, entering: Floats, joining: Floats,
+    least_on_surrender: Floats, share_paid: Floats, transfer_per_bonus: float,
+) -> None:  # fmt: skip
+    """For one policy at each step's end, before anyone withdraws. What leavers do not take stays in.
+
+    A policy that moves to another state takes its share with it, which there is among `entering` or `joining`.
+    """
     for t in range(steps):
         income = lines.premiums[t] - lines.early_costs[t] - lines.annuities_at_start[t]
         outgo = lines.death_claims[t] + lines.annuities_at_end[t] + lines.claim_expenses[t] - lines.expense_relief[t]
         transfers = transfer_per_bonus * (lines.cost_of_bonus[t] + lines.terminal_bonus[t])
-        fund = (fund + income) * growth[t] - (outgo + transfers)
-        survivors = lines.in_force[t] - lines.deaths[t]
-        lines.asset_share[t] = fund * (1 / survivors) if survivors > 0 else 0.0
-        by_scale = on_surrender[t] + lines.bonus_on_surrender[t] * (1 + transfer_per_bonus)
+        fund = (fund + entering[t] + income) * growth[t] + joining[t] - (outgo + transfers)
+        widowed = max(-lines.moved[t], 0.0)
+        sharing = survivors(lines, t) + widowed
+        lines.asset_share[t] = fund * (1 / sharing) if sharing > 0 else 0.0
+        by_scale = least_on_surrender[t] + lines.bonus_on_surrender[t] * (1 + transfer_per_bonus)
         fund -= lines.withdrawals[t] * max(by_scale, share_paid[t] * lines.asset_share[t])
+        fund -= (widowed + lines.made_paid_up[t]) * lines.asset_share[t]
 
 
 @formula
@@ -192,6 +239,14 @@ def bonus_by_asset_share(
     for t in range(steps):
         target = share_paid[t] * lines.asset_share[t]
         lines.bonus_on_surrender[t] = bonus_from_asset_share(target, on_surrender[t], shareholder_share)
+
+
+@formula
+def market_value_reductions(lines: Lines, steps: int, share_paid: Floats, on_surrender: Floats, least: Floats) -> None:
+    """A surrender gets no more than its target, down to the least that the contract allows."""
+    for t in range(steps):
+        paid = max(min(share_paid[t] * lines.asset_share[t], on_surrender[t]), least[t])
+        lines.surrenders[t] -= lines.withdrawals[t] * (on_surrender[t] - paid)
 
 
 @formula
@@ -220,12 +275,23 @@ def claims_by_date(lines: Lines, steps: int, maturities: float, deaths_at_start:
 
 
 @formula
+def treaties(lines: Lines, steps: int, cost: Floats, recovery: Floats, deaths_at_start: bool) -> None:
+    """Risk premiums less all commission, for each policy in force; and what is recovered for those on each death."""
+    for t in range(steps):
+        recovered = lines.deaths[t] * recovery[t]
+        lines.treaty_costs[t] = lines.in_force[t] * cost[t] - (recovered if deaths_at_start else 0.0)
+        lines.treaty_recoveries[t] = 0.0 if deaths_at_start else recovered
+
+
+@formula
 def own_account(lines: Lines, steps: int, retained: float) -> None:
     """After reinsurance, which meets no expenses. Transfers to shareholders are not included."""
     for t in range(steps):
-        lines.income_at_start[t] = (lines.premiums[t] - lines.early_claims[t]) * retained - lines.early_costs[t]
+        costs = lines.early_costs[t] + lines.treaty_costs[t]
+        lines.income_at_start[t] = (lines.premiums[t] - lines.early_claims[t]) * retained - costs
     for t in range(steps):
-        lines.outgo_at_end[t] = lines.late_claims[t] * retained + lines.claim_expenses[t] - lines.expense_relief[t]
+        claims_kept = lines.late_claims[t] * retained - lines.treaty_recoveries[t]
+        lines.outgo_at_end[t] = claims_kept + lines.claim_expenses[t] - lines.expense_relief[t]
 
 
 @formula

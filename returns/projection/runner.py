@@ -15,9 +15,10 @@ from returns.model.experience import Experience
 from returns.model.office import Block, Office, YearEnd
 from returns.model.policy import Policy
 from returns.model.product import Product, class_basis
+from returns.model.scale import Scale
 from returns.model.vocabulary import MONTHLY, Amounts, Floats
 from returns.projection.engine import Projection
-from returns.projection.timeline import Timeline, first_step, last_step
+from returns.projection.timeline import Timeline, first_step, horizon, share
 
 Summary = TypeVar("Summary")
 Lines = dict[str, Floats]
@@ -52,8 +53,10 @@ class Chunk:
 
     @property
     def oldest_age(self) -> float:
-        tables = [sex for each in (self.basis.mortality, self.experience.mortality) for sex in (each.male, each.female)]
-        return max(each.table.last_age - each.rating for each in tables)
+        tables = [self.basis.mortality, self.experience.mortality]
+        if self.policy.vests:
+            tables += filter(None, (self.basis.vested_mortality, self.experience.vested_mortality))
+        return max(each.oldest_age for each in tables)
 
     def projection(self) -> Projection:
         timeline = Timeline.of(self.policy, self.per_year, self.oldest_age)
@@ -69,8 +72,8 @@ def whole_block(year_end: YearEnd, block: Block, assumptions: Assumptions) -> Ch
         block.name, block.name, policy.type, policy.with_profits, block.basis
     )
     experience = assumptions.experience.get(block.name) or Experience.following(basis)
-    share = assumptions.shareholder_shares.get(block.name, 0.0)
-    return Chunk(block.positions, policy, block.count, product, basis, experience, share, assumptions.per_year)
+    theirs = assumptions.shareholder_shares.get(block.name, 0.0)
+    return Chunk(block.positions, policy, block.count, product, basis, experience, theirs, assumptions.per_year)
 
 
 def _is_uniform(term: object) -> TypeGuard[Floats]:
@@ -80,7 +83,7 @@ def _is_uniform(term: object) -> TypeGuard[Floats]:
 def split(whole: Chunk, young_years: float = 0.0) -> Iterator[Chunk]:
     """Longest first, so that few steps are spent on policies that have ended."""
     policy, per_year = whole.policy, whole.per_year
-    lengths = np.maximum(last_step(policy, per_year, whole.oldest_age) - first_step(policy.duration, per_year), 1)
+    lengths = np.maximum(horizon(policy, per_year, whole.oldest_age) - first_step(policy.duration, per_year), 1)
     # Small whole numbers sort fastest, and terms that all the policies share need not be picked out for each chunk.
     order = np.argsort(-lengths.astype(np.int16), kind="stable")
     shared = {name: term[0] for name, term in vars(policy).items() if name != "duration" and _is_uniform(term)}
@@ -169,4 +172,27 @@ def expected(office: Office, opening: bool = False) -> Assumptions:
     products, named = office.products.values(), {**office.experience, **(office.opening_experience if opening else {})}
     experience = {p.name: named[p.experience] for p in products if p.experience in named}
     shares = {product.name: office.funds[product.fund].shareholder_share for product in products}
-    return Assumptions(experience, shares, office.steps_a_year)
+    year_end = office.opening if opening and office.opening else office.closing
+    return with_fixed_overheads(year_end, Assumptions(experience, shares, office.steps_a_year))
+
+
+def _numbers_in_force(projection: Projection) -> Floats:
+    return np.asarray(projection.in_force.sum(axis=0))
+
+
+def with_fixed_overheads(year_end: YearEnd, assumptions: Assumptions) -> Assumptions:
+    """While overheads are fixed, each policy's share rises as the others leave."""
+    fixed = {name: each for name, each in assumptions.experience.items() if each.overheads.fixed_for}
+    if not fixed:
+        return assumptions
+    numbers: Lines = {}
+    for chunk, own in project(year_end, assumptions, _numbers_in_force, "Sharing the overheads", fixed):
+        numbers = total_lines([numbers, {chunk.experience.name: own}])
+    experience = dict(assumptions.experience)
+    for name, each in fixed.items():
+        if each.name in numbers:
+            left = numbers[each.name][: round(each.overheads.fixed_for * assumptions.per_year)]
+            borne = share(each.overheads.yearly / each.overheads.per_policy, left)
+            concentration = Scale("fixed", np.repeat(borne, MONTHLY // assumptions.per_year))
+            experience[name] = replace(each, overheads=replace(each.overheads, concentration=concentration))
+    return replace(assumptions, experience=experience)

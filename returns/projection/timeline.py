@@ -6,7 +6,7 @@ An array has one row a policy, and either one column a step or, for a value held
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from returns.actuarial.payments import TIME_TOLERANCE
 from returns.actuarial.rates import ASSUMPTIONS, rated_lives
-from returns.actuarial.status import Life, on_the_books, reverts_in_part, status_of
+from returns.actuarial.status import lives_of, share_after_guarantee, status_of, youngest_entrant
 from returns.errors import InputError
 from returns.lazy import cached_property
 from returns.model.mortality import Mortality
-from returns.model.policy import Policy
+from returns.model.policy import OPTIONAL_TERMS, Policy
 from returns.model.scale import Scale
 from returns.model.vocabulary import CONTINUOUS, MONTHLY, YEARLY, Amounts, Floats, Lives, PolicyType
 from returns.projection import steps
@@ -53,6 +53,12 @@ def _by_duration(scale: Scale, per_year: int) -> Floats:
     return scale.at(np.arange(0, _MOST_YEARS * MONTHLY, MONTHLY // per_year))
 
 
+@lru_cache(maxsize=256)
+def a_step(yearly: Scale, per_year: int) -> Scale:
+    """From rates of decrement a year."""
+    return Scale(yearly.name, 1 - (1 - yearly.rates) ** (1 / per_year))
+
+
 def first_step(duration: Amounts, per_year: int) -> Whole:
     """The duration in steps at which a projection begins: the next monthly date, or the nearest anniversary.
 
@@ -65,13 +71,32 @@ def first_step(duration: Amounts, per_year: int) -> Whole:
 
 def last_step(policy: Policy, per_year: int, oldest_age: float) -> Whole:
     """The duration in steps at the end of the term or, failing that, of the mortality table."""
-    youngest = policy.entry_age if policy.lives is Lives.SINGLE else np.fmin(policy.entry_age, policy.second_entry_age)
-    years = np.ceil(oldest_age + 1 - youngest)
+    years = np.ceil(oldest_age + 1 - youngest_entrant(policy))
     return np.asarray(np.minimum(policy.term, np.maximum(years, policy.guarantee)) * per_year, dtype=np.int64)
+
+
+def horizon(policy: Policy, per_year: int, oldest_age: float) -> Whole:
+    """The same, for the contract with any annuity into which it vests."""
+    if policy.vests:
+        policy = replace(policy, term=math.inf, guarantee=policy.term + np.maximum(policy.guarantee, 1))
+    return last_step(policy, per_year, oldest_age)
 
 
 def _column(term: Amounts, size: int) -> Floats:
     return term[:, None] if isinstance(term, np.ndarray) and term.shape == (size,) else np.full((size, 1), term)
+
+
+def in_columns(policy: Policy) -> Policy:
+    """An optional term that none of the policies has is left as it is."""
+    figures = {
+        name: figure
+        for name, figure in vars(policy).items()
+        if name not in ("type", "lives", "with_profits")
+        and (name not in OPTIONAL_TERMS or figure is not OPTIONAL_TERMS[name])
+    }
+    size = max(getattr(figure, "size", 1) for figure in figures.values())
+    columns: dict[str, Any] = {name: _column(figure, size) for name, figure in figures.items()}
+    return replace(policy, **columns)
 
 
 @dataclass(frozen=True)
@@ -83,17 +108,14 @@ class Timeline:
     first: Whole
     end: Whole
     steps: int
+    horizon: Whole
 
     @classmethod
     def of(cls, policy: Policy, per_year: int, oldest_age: float) -> "Timeline":
-        figures = {
-            name: figure for name, figure in vars(policy).items() if name not in ("type", "lives", "with_profits")
-        }
-        size = max(getattr(figure, "size", 1) for figure in figures.values())
-        columns: dict[str, Any] = {name: _column(figure, size) for name, figure in figures.items()}
-        policy = replace(policy, **columns)
+        policy = in_columns(policy)
         first, end = first_step(policy.duration, per_year), last_step(policy, per_year, oldest_age)
-        return cls(policy, per_year, first, end, max(int((end - first).max()), 1))
+        last = horizon(policy, per_year, oldest_age)
+        return cls(policy, per_year, first, end, max(int((last - first).max()), 1), last)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -112,6 +134,10 @@ class Timeline:
     def _dates(self) -> dict[str, Any]:
         return {}
 
+    @cached_property
+    def _lives(self) -> dict[object, Floats]:
+        return {}
+
     def keep(self, key: object, work: Callable[[], Kept]) -> Kept:
         """Work something out once, however many projections of these policies ask for it."""
         if key not in self._kept:
@@ -121,8 +147,22 @@ class Timeline:
     def apart(self) -> "Timeline":
         """The same timeline, for what is to be kept with this one. A cycle of references would hold on to memory."""
         twin = replace(self)
-        vars(twin).update(_dates=self._dates)
+        vars(twin).update(_dates=self._dates, _lives=self._lives)
         return twin
+
+    def altered(self, name: str, alter: Callable[[Policy], Policy]) -> "Timeline":
+        """The same lives and dates, on other terms. It is kept under the name."""
+
+        def work() -> Timeline:
+            other = replace(self, policy=alter(self.policy))
+            vars(other).update(_lives=self._lives)
+            return other
+
+        return self.keep(name, work)
+
+    def on_lives(self, lives: Lives) -> "Timeline":
+        """The whole benefit, while these survive."""
+        return self.altered(lives, lambda policy: replace(policy, lives=lives, reversion=1.0))
 
     def whole(self, figure: Amounts | Mask) -> Floats:
         """Any figure as a full array of steps, as the compiled steps take it."""
@@ -238,56 +278,38 @@ class Timeline:
             policy.annuity_frequency, np.where(policy.in_arrears, self.first + overdue, self.end)
         )
         at_end = self.instalments(policy.annuity_frequency, np.where(policy.in_arrears, self.end, 0), in_arrears=True)
+        if np.any((lasting := share_after_guarantee(policy)) != 1):
+            paid = np.where(self.duration < policy.guarantee * self.per_year, 1.0, lasting)
+            return at_start * paid, at_end * paid
         return at_start, at_end
 
     def survival(self, mortality: Mortality) -> Floats:
         """The chance that the policy's status survives each step, given that it has survived so far."""
-        return self.keep(mortality, lambda: self._status_survival(self.policy, mortality))
+        if self.policy.lives in (Lives.JOINT, Lives.LAST_SURVIVOR):
+            return self.keep(mortality, lambda: self._survival_of_two(mortality))
+        return self.life_survival(mortality, second=self.policy.lives is Lives.SECOND_ALONE)
 
-    def policies_per_unit(self, mortality: Mortality) -> tuple[Amounts, Amounts]:
-        """At each step's start and end, the policies on the books for each whole benefit in force.
-
-        It is over 1 where only part of an annuity reverts.
-        """
-        if not reverts_in_part(self.policy):
-            return 1.0, 1.0
-        return self.keep(("on the books", mortality), lambda: self._policies_per_unit(mortality))
-
-    def _policies_per_unit(self, mortality: Mortality) -> tuple[Floats, Floats]:
-        policies, benefits = (
-            steps.survivorship(np.ones(len(self.first)), survival)
-            for survival in (self._status_survival(on_the_books(self.policy), mortality), self.survival(mortality))
-        )
-        ratio = share(policies, benefits)
-        return figure(ratio[:, :-1]), figure(ratio[:, 1:])
-
-    def _status_survival(self, policy: Policy, mortality: Mortality) -> Floats:
-        status = status_of(policy, mortality)
-        parts = status.parts
-
-        def of_life(life: Life) -> Floats:
-            key = (status.mortality, "first life" if life is parts[0].lives[0] else "second life")
-            return self.keep(key, lambda: self._survival(life, status.mortality))
-
-        joint = [reduce(np.multiply, map(of_life, part.lives)) for part in parts]
-        if len(parts) == 1:
-            return joint[0]
-        ones = np.ones(len(self.first))
-        alive = reduce(
-            np.add, (part.weight * steps.survivorship(ones, p) for part, p in zip(parts, joint, strict=True))
-        )
+    def _survival_of_two(self, mortality: Mortality) -> Floats:
+        x, y = self.life_survival(mortality, second=False), self.life_survival(mortality, second=True)
+        if self.policy.lives is Lives.JOINT:
+            return x * y
+        first, second = (steps.survivorship(np.ones(len(self.first)), each) for each in (x, y))
+        alive = first + self.policy.reversion * second * (1 - first)
         # As for one life, nothing is left to die after the end.
         return np.where(self.duration < self.end, share(alive[:, 1:], alive[:, :-1]), 1.0)
 
-    def _survival(self, life: Life, mortality: Mortality) -> Floats:
-        lives = rated_lives(mortality, np.ravel(life.entry_age) * 1.0, np.ravel(life.female), np.ravel(life.entry_year))
-        assumption = ASSUMPTIONS[mortality.fractional_ages]
-        chances, covered = steps.survival(lives, *self.span, self.steps, self.per_year, assumption)
-        if not covered:
-            raise InputError(
-                f"{mortality.male} has no rate for one of the lives projected. Use a table that covers it."
-            )
-        return chances
+    def life_survival(self, mortality: Mortality, *, second: bool) -> Floats:
+        mortality = status_of(self.policy, mortality).mortality
+        if (key := (mortality, second)) not in self._lives:
+            lives = rated_lives(mortality, lives_of(self.policy)[second], self.first.shape)
+            assumption = ASSUMPTIONS[mortality.fractional_ages]
+            chances, covered = steps.survival(lives, *self.span, self.steps, self.per_year, assumption)
+            if not covered:
+                raise InputError(
+                    f"{mortality.male} has no rate for one of the lives projected. Use a table that covers it."
+                )
+            self._lives[key] = chances
+        return self._lives[key]
 
     def value(self, outgo: Amounts, factor: Amounts, floor: Amounts = -math.inf) -> Floats:
         """Work back from the end: V = outgo + factor x V', and not less than the floor."""

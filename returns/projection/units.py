@@ -1,4 +1,4 @@
-"""A unit-linked policy's units, step by step."""
+"""A policy's units, linked or with profits, step by step."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from returns.model.basis import Basis
 from returns.model.product import LinkedTerms
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection import steps
-from returns.projection.factors import factors_on
+from returns.projection.factors import Factors
 from returns.projection.timeline import Timeline
 
 
@@ -72,7 +72,8 @@ class Units:
         if not self.terms.funding_rate:
             return np.ones_like(self.capital)
         basis = replace(self.basis, interest=self.terms.funding_rate, claim_frequency=self.timeline.per_year)
-        return factors_on(self.timeline, basis).level_benefit
+        timeline = self.timeline.altered("cash", lambda policy: replace(policy, annuity_per_cash=0.0))
+        return timeline.keep(basis, lambda: Factors(timeline.apart(), basis)).level_benefit
 
     @cached_property
     def reserve(self) -> Floats:

@@ -34,16 +34,12 @@ class Outgo(NamedTuple):
 
     initial: Floats
     per_policy: Floats
-    of_benefit: Floats
-    of_premium: Floats
     per_claim: Floats
     per_maturity: Floats
     after_vesting: Floats
     prices: Floats
-    on_books: Floats
     running_dates: Floats
-    premium_dates: Floats
-    renewal_from: int
+    renewal_from: Floats
 
 
 @compilable
@@ -85,19 +81,17 @@ def annuity_values(course: Course, v: float, payments: Floats) -> Floats:
 
 @compiled
 def expense_values(course: Course, v: float, outgo: Outgo) -> Floats:
-    """Without the expenses that are a share of the benefits paid."""
+    """Those that are so much a policy, and all initial expenses."""
     policies, steps = course.survival.shape
     values = np.zeros((policies, steps + 1))
     for policy in range(policies):
         first, last, value = course.first[policy], last_step(course, policy), 0.0
-        per_policy, of_benefit = at(outgo.per_policy, policy), at(outgo.of_benefit, policy)
+        per_policy, renewal_from = at(outgo.per_policy, policy), at(outgo.renewal_from, policy)
         for step in range(min(last, steps - 1), -1, -1):
             p, duration, prices = course.survival[policy, step], first + step, outgo.prices[step]
             spent = (1 - p) * prices * at(outgo.per_claim, 0, duration % MONTHLY)
-            if outgo.renewal_from <= duration < course.end[policy]:
-                yearly = per_policy * prices * at(outgo.on_books, policy, step) + of_benefit
-                spent += yearly * at(outgo.running_dates, policy, duration % MONTHLY)
-                spent += at(outgo.of_premium, policy) * outgo.premium_dates[policy, step]
+            if renewal_from <= duration < course.end[policy]:
+                spent += per_policy * prices * at(outgo.running_dates, policy, duration % MONTHLY)
             if duration == 0:
                 spent += at(outgo.initial, policy)
             if step == last:

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from returns.engines.statutory.projected_margin import GroupRatios, at_dates, margin_per_policy
+from returns.engines.statutory.projected_margin import GroupRatios, at_dates, margin_per_policy, ratios_for
 from returns.lazy import cached_property
 from returns.model.experience import Experience
 from returns.model.rules import Rules
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.benefits import END, START
 from returns.projection.engine import Projection
+from returns.projection.state import State
 
 FLOWS = ("premiums", "claims", "expenses", "relief", "transfers", "to_units", "income_at_start", "outgo_at_end")
 """Of the month that begins at each date, after reinsurance."""
@@ -24,8 +25,8 @@ def transfers(projection: Projection) -> Amounts:
     return projection.transfers if projection.timeline.policy.with_profits and projection.shareholder_share else 0.0
 
 
-def unit_reserve(projection: Projection) -> Amounts:
-    return projection.units.reserve * (1 - projection.timeline.policy.reinsured) if projection.product.linked else 0.0
+def _unit_reserve(state: State) -> Amounts:
+    return state.units.reserve * state.retained if state.product.is_linked else 0.0
 
 
 @dataclass(frozen=True)
@@ -42,26 +43,37 @@ class ProfitTest:
     def reserving(self) -> Projection:
         return self.expected.on(self.reserving_basis)
 
-    @property
+    @cached_property
     def statutory(self) -> Floats:
-        return self.expected.reserve_per_policy
+        return np.asarray(self.expected.per_policy(lambda state: state.reserve_per_policy))
+
+    def _floor(self, projection: Projection) -> Floats:
+        ratios = ratios_for(projection, self.ratios)
+        return np.asarray(
+            projection.per_policy(lambda state: state.reserve_per_policy + margin_per_policy(state, self.rules, ratios))
+        )
 
     @cached_property
     def floor(self) -> Floats:
-        return self.statutory + margin_per_policy(self.expected, self.rules, self.ratios)
+        return self._floor(self.expected)
 
     @cached_property
     def bonus_reserve(self) -> Floats:
         """Per policy: the least reserve, not below the floor, that leaves no loss to come on the reserving basis."""
-        # Units grow differently on the two bases. The reserve above them is what carries from one to the other.
-        extra_units = unit_reserve(self.expected) - unit_reserve(self.reserving)
-        least = self.reserving.least_reserve((self.floor - extra_units)[:, START], transfers(self.reserving))
-        return np.asarray(least + extra_units)
+        # On the two bases, units and indexed benefits grow differently, and policies are in other states. The reserve
+        # above what follows from that is what carries from one to the other.
+        policy = self.expected.now.policy
+        if len(self.expected.states + self.reserving.states) > 2 or np.any(policy.indexed + policy.premium_indexation):
+            extra = self.floor - self._floor(self.reserving)
+        else:
+            extra = np.asarray(self.expected.per_policy(_unit_reserve) - self.reserving.per_policy(_unit_reserve))
+        least = self.reserving.least_reserve((self.floor - extra)[:, START], transfers(self.reserving))
+        return np.asarray(least + extra)
 
     @cached_property
     def policies(self) -> Floats:
         """In force at each date, with those that enter then."""
-        return at_dates(self.expected.in_force, self.expected)
+        return at_dates(self.expected.in_force, self.expected.timeline)
 
     def profits(self, reserve: Floats) -> Floats:
         """At each date, if `reserve` is held per policy. The first is the strain of setting it up."""
@@ -70,16 +82,16 @@ class ProfitTest:
 
     def lines(self, reserve: Floats) -> Floats:
         """LINES in total, one row a date."""
-        expected, retained = self.expected, 1 - self.expected.timeline.policy.reinsured
-        units = self.policies * unit_reserve(expected)
+        expected = self.expected
+        units = self.policies * expected.per_policy(_unit_reserve)
         bought: Amounts = 0.0
         released: Amounts = 0.0
-        if expected.product.linked:
-            invested = expected.in_force * expected.units.invested * retained
+        if expected.product.is_linked:
+            invested = expected.total(lambda state: state.units_held)
             bought, released = invested - units[:, START], invested * (1 + expected.economy.unit_growth) - units[:, END]
         flows = (
-            expected.premiums * retained,
-            expected.claims * retained,
+            expected.premiums - expected.reinsurance_premiums,
+            expected.claims - expected.reinsurance_recoveries,
             expected.expenses + expected.commission,
             expected.expense_relief,
             transfers(expected),

@@ -15,7 +15,7 @@ from returns.model.experience import Experience
 from returns.model.office import YearEnd
 from returns.model.rules import Rules
 from returns.model.scale import Scale
-from returns.model.vocabulary import MONTHLY, BonusKind, Floats
+from returns.model.vocabulary import MONTHLY, BonusKind, Floats, PolicyType
 from returns.projection import runner
 from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, Chunk
@@ -108,8 +108,10 @@ class Business:
         policies = self.policies
         compound = [name for name in self.expected if not self.has_simple_bonus(name)]
         earning = policies["sum_assured"] + policies["bonus"].where(policies["class"].isin(compound), 0.0)
-        special = (factor - 1) * earning.where(policies["with_profits"], 0.0)
-        return self.with_policies(policies.assign(bonus=policies["bonus"] + special))
+        unitised = policies["type"] == PolicyType.UNITISED
+        special = (factor - 1) * earning.where(policies["with_profits"] & ~unitised, 0.0)
+        units = policies["unit_value"].mask(unitised, factor * policies["unit_value"])
+        return self.with_policies(policies.assign(bonus=policies["bonus"] + special, unit_value=units))
 
     def with_expenses_times(self, factor: float, *, all_that_inflate: bool = False) -> "Business":
         """Expenses per policy and, if asked, any share of premiums that inflates too."""
@@ -118,7 +120,8 @@ class Business:
             names = ["initial_per_policy", "renewal_per_policy", "claim_per_policy"]
             names += ["renewal_of_premium"] * (all_that_inflate and each.premium_expenses_inflate)
             scaled = {name: getattr(each.expenses, name) * factor for name in names}
-            return replace(each, expenses=replace(each.expenses, **scaled))
+            overheads = replace(each.overheads, per_policy=each.overheads.per_policy * factor)
+            return replace(each, expenses=replace(each.expenses, **scaled), overheads=overheads)
 
         return self if factor == 1 else self._on_both_bases(change)
 

@@ -3,11 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from returns.model.office import term_of
+from returns.model.policy import OPTIONAL_TERMS
+
 _ALIKE = [
     "class", "basis", "type", "lives", "with_profits", "female", "second_female", "term", "premium_term", "frequency",
     "annuity_frequency", "in_arrears", "guarantee", "escalation", "reversion", "loan_rate", "reinsured",
 ]  # fmt: skip
 _AMOUNTS = ["sum_assured", "bonus", "premium", "guaranteed_value", "unit_value", "capital_value", "asset_share"]
+_OPTIONAL_AMOUNTS = ("stated_net_premium", "premiums_paid")
 _AVERAGED = ["entry_age", "second_entry_age", "duration", "entry_year", "cash_per_annuity"]
 
 
@@ -24,7 +28,10 @@ def model_points(policies: pd.DataFrame, age_band: int) -> pd.DataFrame:
         policies["premium"] > 0,
         policies["asset_share"].isna(),
     ]
-    keys = [*(policies[name] for name in _ALIKE), *bands]
+    optional = [name for name in OPTIONAL_TERMS if name in policies]
+    amounts = _AMOUNTS + [name for name in optional if name in _OPTIONAL_AMOUNTS]
+    alike = _ALIKE + [name for name in optional if name not in _OPTIONAL_AMOUNTS]
+    keys = [*(policies[name] for name in alike), *bands, term_of(policies, "stated_net_premium").isna()]
     point = policies.groupby(keys, observed=True, dropna=False).ngroup()
 
     def mean(columns: list[str], weights: "pd.Series[float]") -> pd.DataFrame:
@@ -32,6 +39,6 @@ def model_points(policies: pd.DataFrame, age_band: int) -> pd.DataFrame:
         return totals.div(weights.groupby(point).sum(), axis=0)
 
     size = policies[["sum_assured", "bonus", "unit_value", "capital_value"]].sum(axis=1).clip(lower=1)
-    points = policies[_ALIKE].groupby(point).first().assign(count=policies["count"].groupby(point).sum())
-    points = points.join([mean(_AMOUNTS, policies["count"]), mean(_AVERAGED, policies["count"] * size)])
+    points = policies[alike].groupby(point).first().assign(count=policies["count"].groupby(point).sum())
+    points = points.join([mean(amounts, policies["count"]), mean(_AVERAGED, policies["count"] * size)])
     return points.assign(policy_id=[f"point {number + 1}" for number in range(len(points))])

@@ -33,7 +33,7 @@ def return_on_strain(profits: Floats) -> float:
 
 def _at_maturity(test: ProfitTest) -> dict[str, Floats]:
     """For one policy that matures. What earlier leavers did not take is in its asset share."""
-    expected, timeline = test.expected, test.expected.timeline
+    expected, timeline = test.expected, test.expected.now
     policy, per_bonus = timeline.policy, transfer_per_bonus(expected.shareholder_share)
 
     def in_last_month(line: Floats) -> Floats:
@@ -42,17 +42,24 @@ def _at_maturity(test: ProfitTest) -> dict[str, Floats]:
     def transfer(paid: Floats, guaranteed: Floats) -> Floats:
         return per_bonus * in_last_month(paid - guaranteed)
 
-    maturing = in_last_month(expected.ending)
-    fund = in_last_month(expected.asset_share * (expected.in_force - expected.deaths) - expected.surrenders)
-    fund -= transfer(expected.surrenders, expected.withdrawals * expected.benefits.on_surrender)
-    fund -= transfer(expected.maturities, expected.ending * expected.benefits.on_maturity)
-    matures = policy.with_profits and policy.type in (*PAYS_AT_MATURITY, PolicyType.DEFERRED_ANNUITY)
+    state, maturing = expected.first_state, expected.first_state.totals.ending
+    flows, asset_share = state.cash_flows, state.asset_share_at(1 + expected.economy.net_return)
+    fund = in_last_month(asset_share * (state.account.in_force - flows.deaths) - flows.surrenders)
+    fund -= transfer(flows.surrenders, flows.withdrawals * state.benefits.on_surrender)
+    fund -= per_bonus * maturing * (state.totals.at_term - np.ravel(state.benefits.on_maturity))
+    matures = policy.with_profits and policy.type in (
+        *PAYS_AT_MATURITY,
+        PolicyType.DEFERRED_ANNUITY,
+        PolicyType.UNITISED,
+    )
     # Asset shares are before reinsurance and pay deaths at the month's end, so otherwise they measure something else.
-    comparable = np.ravel(policy.reinsured == 0) & (matures and not expected.experience.claims_at_start)
+    # Nor can they be set against the profits of a contract that goes on in another state.
+    kept = np.ravel(policy.reinsured + policy.risk_reinsured == 0)
+    comparable = kept & (matures and len(expected.states) == 1 and not expected.experience.claims_at_start)
     return {
         "maturing": maturing,
         "discount_to_maturity": expected.economy.discount[np.ravel(timeline.end)],
-        "payout": np.where(matures, share(in_last_month(expected.maturities), maturing), np.nan),
+        "payout": np.where(matures & (maturing > 0), state.totals.at_term, np.nan),
         "asset_share": np.where(comparable, share(fund, maturing), np.nan),
     }
 

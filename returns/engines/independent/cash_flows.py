@@ -62,7 +62,7 @@ def _benefits(policy: Policy, basis: Basis) -> Amounts:
     paid = np.zeros_like(alive)
     if policy.type in PAYS_ON_DEATH:
         years = _EACH_TIME[:-1]
-        cover = basic_benefit(replace(policy, term=np.maximum(policy.term, 1))).after(years)
+        cover = basic_benefit(replace(policy, term=np.maximum(policy.term, 1)), 0.0).after(years)
         paid[1:] = (years < policy.term) * -np.diff(alive, axis=0) * cover * bonus**years
     if policy.type in PAYS_AT_MATURITY:
         paid += (policy.term == _EACH_TIME) * alive * bonus**_EACH_TIME

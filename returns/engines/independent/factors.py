@@ -62,8 +62,7 @@ class Points:
 
 def ultimate(mortality: Mortality) -> Mortality:
     """Schedule 5 gives no durations, so select rates cannot be applied."""
-    male, female = (replace(table, select=False) for table in (mortality.male, mortality.female))
-    return replace(mortality, male=male, female=female)
+    return mortality.changed(lambda table: replace(table, select=False))
 
 
 def youngest_age(mortality: Mortality) -> float:

@@ -12,7 +12,6 @@ from returns.engines.independent.schedule5 import per_unit
 from returns.engines.independent.updater import Estimate, estimate
 from returns.model.accounts import transfer_per_bonus
 from returns.model.basis import Basis
-from returns.model.mortality import Mortality
 from returns.model.published import OpinionSettings, Published
 
 SHOCKS = {
@@ -89,16 +88,12 @@ def sensitivities(published: Published, estimates: Sequence[Estimate], liability
 
 
 def _shocked(basis: Basis, interest: float, multiple: float) -> Basis:
-    def scaled(mortality: Mortality) -> Mortality:
-        male, female = (replace(t, proportion=t.proportion * multiple) for t in (mortality.male, mortality.female))
-        return replace(mortality, male=male, female=female)
-
     return replace(
         basis,
         interest=basis.interest + interest,
         vested_interest=None if basis.vested_interest is None else basis.vested_interest + interest,
-        mortality=scaled(basis.mortality),
-        vested_mortality=basis.vested_mortality and scaled(basis.vested_mortality),
+        mortality=basis.mortality.times(multiple),
+        vested_mortality=basis.vested_mortality and basis.vested_mortality.times(multiple),
     )
 
 

@@ -39,7 +39,7 @@ class EarnedProfits:
         """A with-profits policy's own cash flows, accumulated after transfers."""
         projection, growth = self.projection, 1 + self.projection.economy.net_return
         net = projection.income_at_start - (projection.outgo_at_end + projection.transfers) / growth
-        opening = projection.opening_asset_shares[:, None] * (1 - projection.timeline.policy.reinsured)
+        opening = projection.first_state.opening_asset_shares[:, None] * (1 - projection.timeline.policy.reinsured)
         return projection.timeline.accumulate(opening, net, growth)
 
     @cached_property
@@ -68,13 +68,20 @@ class EarnedProfits:
     @cached_property
     def accrued_benefits(self) -> Floats:
         """The surrender value without terminal bonus (7.4.12), or today's price of what is to come (7.3.4)."""
-        projection, terms, policy = self.projection, self.terms, self.projection.timeline.policy
-        if approach_for(policy.type, terms) is Approach.PROVISIONS:
-            return projection.held(projection.benefits.cash_value * (1 - policy.reinsured))
-        priced_in = terms.price_loading * (projection.renewal_expenses + projection.claim_expenses)
-        priced_in += terms.price_margin / projection.timeline.per_year * projection.reserves[:, START]
+        projection, terms = self.projection, self.terms
+        if approach_for(projection.timeline.policy.type, terms) is not Approach.PROVISIONS:
+            return self._current_price(projection, self.minimum_reserve)
+        accrued = projection.total(lambda state: state.held(state.benefits.cash_value * state.retained))
+        if (vested := projection.in_payment) and approach_for(PolicyType.ANNUITY, terms) is not Approach.PROVISIONS:
+            in_payment = vested.held(np.ones(accrued.shape)) > 0
+            accrued = accrued + in_payment * self._current_price(vested, minimum_actuarial_reserve(vested))
+        return accrued
+
+    def _current_price(self, projection: Projection, minimum_reserve: Floats) -> Floats:
+        priced_in = self.terms.price_loading * (projection.renewal_expenses + projection.claim_expenses)
+        priced_in += self.terms.price_margin / projection.timeline.per_year * projection.reserves[:, START]
         # A liability is never negative (7.4.18).
-        return np.maximum(self.minimum_reserve + discounted(projection, priced_in), 0.0)
+        return np.maximum(minimum_reserve + discounted(projection, priced_in), 0.0)
 
     @cached_property
     def _apportioned_before_ormac(self) -> Amounts:

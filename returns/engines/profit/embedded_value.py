@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from returns.engines.profit.accruals import Accruals
 from returns.engines.profit.values import discounted, discounted_to_now
-from returns.engines.statutory.projected_margin import GroupRatios, margin_per_policy
+from returns.engines.statutory.projected_margin import GroupRatios, margin_per_policy, ratios_for
 from returns.lazy import cached_property
 from returns.model.profit import ProfitBasis
 from returns.model.rules import Rules
 from returns.model.vocabulary import Amounts, Floats
 from returns.projection.benefits import START
 from returns.projection.engine import Projection
+from returns.projection.state import State
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,13 @@ class EmbeddedValue:
     @property
     def solvency_margin(self) -> Floats:
         """Held through each step."""
-        projection = self.projection
-        per_policy = projection.keep("margin", lambda: margin_per_policy(projection, self.rules, self.ratios))
-        return projection.in_force * per_policy[:, START]
+        ratios = ratios_for(self.projection, self.ratios)
+
+        def of(state: State) -> Floats:
+            per_policy = state.keep("margin", lambda: margin_per_policy(state, self.rules, ratios))
+            return state.account.in_force * per_policy[:, START]
+
+        return self.projection.total(of)
 
     @cached_property
     def margin_cost(self) -> Amounts:

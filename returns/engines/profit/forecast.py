@@ -30,7 +30,7 @@ class Forecast:
     """On what emerges during the year, until it is transferred at the year end."""
     premiums: Floats
     death_claims: Floats
-    """With annuities."""
+    """With annuities, and the cost of reinsurance on risk premiums."""
     surrenders: Floats
     maturities: Floats
     costs_of_sale: Floats
@@ -64,7 +64,9 @@ def first_year(years: float, methods: Methods) -> tuple[Lines, Lines]:
     surplus, unwinding, own = projection.profit(methods.assets_needed), embedded.unwinding, projection.shareholder_share
     sold = entering(embedded.value[:, END]) - entering(unwinding) + own * entering(surplus)
     with_bonus = projection.transfers if timeline.policy.with_profits else 0.0
-    costs_of_sale = entering(projection.initial_expenses) + entering(projection.commission)
+    commission = projection.commission - projection.reinsurance_commission
+    costs_of_sale = entering(projection.initial_expenses) + entering(commission)
+    cost_of_risk = in_year(projection.risk_premiums) - in_year(projection.risk_recoveries)
     forecast = Forecast(
         unwinding=in_year(unwinding),
         value_at_sale=sold + (1 - own) * entering(with_bonus),
@@ -74,11 +76,11 @@ def first_year(years: float, methods: Methods) -> tuple[Lines, Lines]:
         + in_year(projection.expense_relief),
         return_on_surplus=surplus[:, :projected] @ (growth[-1] / growth[:projected] - 1),
         premiums=in_year(projection.premiums) * kept,
-        death_claims=(in_year(projection.death_claims) + in_year(projection.annuities)) * kept,
+        death_claims=(in_year(projection.death_claims) + in_year(projection.annuities)) * kept + cost_of_risk,
         surrenders=in_year(projection.surrenders) * kept,
         maturities=in_year(projection.maturities) * kept,
         costs_of_sale=costs_of_sale,
-        renewal_costs=in_year(projection.expenses) + in_year(projection.commission) - costs_of_sale,
+        renewal_costs=in_year(projection.expenses) + in_year(commission) - costs_of_sale,
         transfers_with_bonus=in_year(with_bonus),
         deaths=in_year(projection.deaths),
         withdrawals=in_year(projection.withdrawals),

@@ -7,10 +7,10 @@ import pandas as pd
 from returns.engines.profit.by_class import NOTHING, ByMethod, ClassYear, FundYear
 from returns.engines.profit.interest import Position, booked
 from returns.engines.profit.statutory import capital_injected
-from returns.model.accounts import BONUS_PAID, Account, Item
+from returns.model.accounts import BONUS_PAID, COMMISSION_RECEIVED, Account, Item
 from returns.model.office import Books
 
-_INCOME = (Item.REGULAR_PREMIUMS, Item.SINGLE_PREMIUMS, Item.RECOVERIES)
+_INCOME = (Item.REGULAR_PREMIUMS, Item.SINGLE_PREMIUMS, Item.RECOVERIES, *COMMISSION_RECEIVED)
 _ON_UNITS = (Account.LINKED_INCOME, Account.LINKED_GAINS)
 
 
@@ -86,7 +86,7 @@ def _class_years(fund: str, closing: Position, opening: Position | None, analysi
                     label=about[name]["label"],
                     origin=about[name]["origin"],
                     with_profits=product.with_profits,
-                    linked=product.linked is not None,
+                    linked=product.is_linked,
                     cash_flow=_cash_flow(own),
                     bonuses=now.cost_of_bonus + bonuses_paid(own),
                     opening_reserve=before.reserve,

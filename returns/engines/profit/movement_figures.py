@@ -132,7 +132,7 @@ class MovementFigures:
         def paid(year: FundYear) -> float:
             claims, recoveries = year.actual.claims, year.actual.recoveries
             annuities = surplus_analysis.annuities_paid(year) - sum(each.annuities for each in year.entrants)
-            return claims.deaths - recoveries.deaths + annuities
+            return claims.deaths - recoveries.deaths + year.actual.risk_premiums + annuities
 
         actual = self.books.total(paid) + self.books.bonus_paid(Item.BONUS_ON_DEATHS)
         claims = Flow(self._expected(self.forecast.death_claims), actual)

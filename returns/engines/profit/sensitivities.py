@@ -8,7 +8,7 @@ import numpy as np
 from returns.engines.profit.methods import Methods
 from returns.engines.profit.shortfall import Cover
 from returns.model.experience import Experience
-from returns.model.mortality import Mortality
+from returns.model.policy import Policy
 from returns.model.scale import Scale
 from returns.model.vocabulary import ANNUITIES, PolicyType
 
@@ -33,31 +33,35 @@ def change_in_svltb(change: Change, cover: Cover, shared_value: float) -> float:
     return change.shared_value - change.deductions - borne
 
 
-def _scaled(mortality: Mortality, factor: float) -> Mortality:
-    male, female = (replace(each, proportion=each.proportion * factor) for each in (mortality.male, mortality.female))
-    return replace(mortality, male=male, female=female)
-
-
-def _shocks(experience: Experience, kind: PolicyType) -> Mapping[str, Experience | None]:
+def _shocks(experience: Experience, policy: Policy) -> Mapping[str, Experience | None]:
     """None where a change would leave these policies as they are."""
-    expenses, growth, annuitants = experience.expenses, experience.unit_growth, kind in ANNUITIES
+    expenses, growth, kind, overheads = experience.expenses, experience.unit_growth, policy.type, experience.overheads
     running = ("renewal_per_policy", "renewal_of_premium", "renewal_of_benefit", "claim_per_policy", "claim_of_benefit")
-    dearer = replace(expenses, **{name: 1.1 * getattr(expenses, name) for name in running})
+    dearer = replace(
+        experience,
+        expenses=replace(expenses, **{name: 1.1 * getattr(expenses, name) for name in running}),
+        overheads=replace(overheads, per_policy=1.1 * overheads.per_policy),
+        investment_expenses=1.1 * experience.investment_expenses,
+    )
     lower = replace(
         experience,
         interest=Scale("lower", experience.interest.rates - 0.01),
         unit_growth=None if growth is None else growth - 0.01,
     )
     more_lapses = Scale("higher", np.minimum(1.1 * experience.withdrawals.rates, 1))
-    mortality = replace(experience, mortality=_scaled(experience.mortality, 0.9 if annuitants else 1.1))
+    in_payment = experience.vested_mortality or experience.mortality
+    heavier = replace(experience, mortality=experience.mortality.times(1.1), vested_mortality=in_payment)
+    lighter = replace(experience, vested_mortality=in_payment.times(0.9))
+    if kind in ANNUITIES:
+        lighter = replace(lighter, mortality=experience.mortality.times(0.9))
     return {
         "Future investment return 1 point lower": lower,
-        "Running expenses 10% higher": replace(experience, expenses=dearer),
+        "Running expenses 10% higher": dearer,
         "Withdrawals 10% higher": replace(experience, withdrawals=more_lapses)
         if more_lapses and kind is not PolicyType.ANNUITY
         else None,
-        "Mortality of assured lives 10% higher": None if annuitants else mortality,
-        "Mortality of annuitants 10% lower": mortality if annuitants else None,
+        "Mortality of assured lives 10% higher": None if kind in ANNUITIES else heavier,
+        "Mortality of annuitants 10% lower": lighter if kind in ANNUITIES or policy.vests else None,
     }
 
 
@@ -67,7 +71,7 @@ def _varied(methods: Methods) -> Iterator[tuple[str, Methods]]:
     if rate is not None:
         for way, step in (("higher", 0.01), ("lower", -0.01)):
             yield f"Discount rate 1 point {way}", methods.discounted_at(rate + step)
-    for name, shocked in _shocks(projection.experience, projection.timeline.policy.type).items():
+    for name, shocked in _shocks(projection.experience, projection.now.policy).items():
         if shocked:
             yield name, replace(methods, projection=projection.on(shocked))
 

@@ -18,7 +18,6 @@ from returns.engines.profit.positions import Outlook, Run
 from returns.engines.profit.sensitivities import Change, change_in_svltb
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.engines.statutory.continuity import Continuity
-from returns.model.experience import at_later_prices
 from returns.model.office import YearEnd
 from returns.projection.runner import total_lines
 
@@ -101,10 +100,7 @@ class ActualYear:
     def _closing_values(self, opening: YearEnd, continuity: Continuity) -> ClosingValues:
         """The opening assumptions and bases are rolled forward, so that what they foresaw is no change."""
         years, closing = self.annual.years, self.annual.closing.year_end
-        bases = {
-            name: replace(basis, expenses=at_later_prices(basis.expenses, years))
-            for name, basis in opening.bases.items()
-        }
+        bases = {name: basis.at_later_prices(years) for name, basis in opening.bases.items()}
         year_end, outlook = (
             replace(closing, bases={**closing.bases, **bases}),
             self.opening_outlook.rolled_forward(years),

@@ -8,8 +8,10 @@ import pandas as pd
 from returns.engines.statutory.movements import Movements, positions_in
 from returns.engines.statutory.unit_dealing import HOLDINGS, UnitPrices
 from returns.model.accounts import ALTERABLE, Alteration
+from returns.model.office import term_of
+from returns.model.policy import OPTIONAL_TERMS
 from returns.model.product import Product
-from returns.model.vocabulary import Lives, PolicyType
+from returns.model.vocabulary import HAS_UNITS, TO_THE_SECOND_DEATH, PolicyType
 
 
 def recorded_alterations(movements: Movements) -> pd.DataFrame:
@@ -55,7 +57,7 @@ def altered_policies(
         return was
     now = with_terms(was, changes, movements.closing.year_end.products).assign(since=was["until"], began=was["ended"])
     now = _with_corrected_dates(movements, now, changes)
-    now = _made_paid_up(movements, now, changes)
+    now = _with_closing_options(movements, _made_paid_up(movements, now, changes))
     return _with_units(movements, prices, was, now, changes)
 
 
@@ -84,11 +86,23 @@ def _made_paid_up(movements: Movements, now: pd.DataFrame, changes: pd.DataFrame
     return now.assign(premium=now["premium"].mask(paid_up, 0.0))
 
 
+def _with_closing_options(movements: Movements, now: pd.DataFrame) -> pd.DataFrame:
+    """Ratings, indexation and the other optional terms are as the closing policy has them, as is a treaty's share."""
+    positions = movements.later_position[now["position"].to_numpy()]
+    closing, stayed = movements.after.iloc[positions].set_axis(now.index), positions >= 0
+    for name in (name for name in OPTIONAL_TERMS if name in now):
+        now[name] = term_of(closing, name).where(stayed, now[name])
+    if "premiums_paid" in now:
+        to_come = np.floor(closing["duration"]) - np.floor(now["duration"])
+        now["premiums_paid"] /= (1 + now["refund_rate"].fillna(0.0)) ** to_come.where(stayed, 0.0)
+    return now.assign(reinsured=closing["reinsured"].where(stayed & (term_of(now, "treaties") > 0), now["reinsured"]))
+
+
 def _with_units(
     movements: Movements, prices: UnitPrices, was: pd.DataFrame, now: pd.DataFrame, changes: pd.DataFrame
 ) -> pd.DataFrame:
     """Where no holding is recorded, a switch keeps the units' value and a part surrender takes what it paid."""
-    linked = now["type"] == PolicyType.UNIT_LINKED
+    linked = now["type"].isin(HAS_UNITS)
     switched = now["linked_fund"].astype(object) != was["linked_fund"].astype(object)
     in_all = movements.before["count"].to_numpy()[now["position"].to_numpy()]
     taken: pd.Series[float] = (changes["paid"].astype(float).fillna(0.0) / in_all).where(
@@ -118,6 +132,8 @@ def with_terms(was: pd.DataFrame, changes: pd.DataFrame, products: Mapping[str, 
     now["type"] = classes.map({name: str(each.type) for name, each in products.items()}).astype("category")
     now["basis"] = classes.map({name: each.basis for name, each in products.items()}).astype("category")
     now["with_profits"] = classes.map({name: each.with_profits for name, each in products.items()}).astype(bool)
+    unitised = now["type"] == PolicyType.UNITISED
+    now["linked_fund"] = now["linked_fund"].astype(object).mask(unitised, classes).astype("category")
     now["term"] = now["term"].mask((now["type"] == PolicyType.WHOLE_LIFE) | (now["term"] == 0), np.inf)
     paid_throughout = (was["premium_term"] == was["term"]) & changes["premium_term"].isna().to_numpy()
     now["premium_term"] = now["premium_term"].mask(paid_throughout, now["term"]).clip(upper=now["term"])
@@ -126,5 +142,5 @@ def with_terms(was: pd.DataFrame, changes: pd.DataFrame, products: Mapping[str, 
     now["annuity_frequency"] = now["annuity_frequency"].mask(in_step, now["frequency"])
     cash = changes["cash_option"].to_numpy(float) / now["sum_assured"].where(now["sum_assured"] > 0)
     now["cash_per_annuity"] = cash.fillna(now["cash_per_annuity"])
-    now["reversion"] = now["reversion"].where(now["lives"] == Lives.LAST_SURVIVOR, 1.0)
+    now["reversion"] = now["reversion"].where(now["lives"].isin(TO_THE_SECOND_DEATH), 1.0)
     return now

@@ -17,9 +17,10 @@ from returns.engines.statutory.roll_forward import RollForward
 from returns.engines.statutory.rule_checks import rule_checks
 from returns.engines.statutory.surplus_analysis import FundYear
 from returns.engines.statutory.surplus_figures import fund_years
+from returns.engines.statutory.treaties import ceded_by_treaty
 from returns.engines.statutory.valuation_checks import control_checks, recalculation_check, rows_check
 from returns.engines.statutory.year import Valuation, ledger_figures
-from returns.model.accounts import FIXED_INTEREST, Account, Item
+from returns.model.accounts import STOCK, Account, Item
 from returns.model.office import Office
 
 _CLAIMS = (Item.DEATHS, Item.MATURITIES, Item.SURRENDERS)
@@ -70,6 +71,10 @@ class AnnualReturn:
     @cached_property
     def schedule5(self) -> pd.DataFrame:
         return schedules.schedule5(self.office.closing, self.closing.policies, self.bands)
+
+    @cached_property
+    def treaties(self) -> pd.DataFrame:
+        return ceded_by_treaty(self.office.closing, self.closing.policies)
 
     def _brought_forward(self) -> pd.DataFrame | None:
         """Each fund's opening surplus: the fund brought forward less last year's reserves."""
@@ -127,7 +132,7 @@ class AnnualReturn:
             tables["unbooked_new_bonus"] = self.closing.policies.query("new_bonus > 0")[["new_bonus"]].head(1)
         if assets is not None:
             tables["non_linked_assets"] = non_linked = assets[assets["linked_fund"].isna()]
-            tables["fixed_interest"] = non_linked[non_linked["kind"].isin(FIXED_INTEREST)]
+            tables["fixed_interest"] = non_linked[non_linked["kind"].isin(STOCK)]
         if self.opening:
             tables["opening_business"] = self.opening.classes[["class"]]
         return tables

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from returns.actuarial.benefits import basic_benefit
+from returns.actuarial.benefits import benefit_now
 from returns.actuarial.payments import TIME_TOLERANCE
 from returns.actuarial.policy_values import pays_premiums
 from returns.engines.statutory.continuity import Continuity
@@ -77,7 +77,7 @@ def _other_changes(continuity: Continuity, opening: Valuation) -> Iterator[pd.Da
     movements, expected = continuity.rolled.movements, continuity.rolled.policies
     benefit, premium = np.zeros((2, len(expected)))
     for block in as_portfolio(expected).blocks():
-        benefit[block.positions] = basic_benefit(block.policy).amount + block.policy.bonus
+        benefit[block.positions] = benefit_now(block.policy)
         premium[block.positions] = block.policy.premium * pays_premiums(block.policy)
     position, later_position = expected["position"].to_numpy(), expected["later_position"].to_numpy()
     count, closing = movements.continuing[position], movements.closing

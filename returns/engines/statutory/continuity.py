@@ -12,6 +12,7 @@ from returns.engines.statutory.movements import Mask, Positions, positions_in
 from returns.engines.statutory.origins import some_of
 from returns.engines.statutory.roll_forward import RollForward
 from returns.engines.statutory.successors import successors
+from returns.model.office import follows_prices, term_of
 from returns.model.vocabulary import ANNUITIES, Lives, PolicyType
 
 INSTALMENT_ROUNDING = 0.06
@@ -19,6 +20,13 @@ INSTALMENT_ROUNDING = 0.06
 WORKED_ROUNDING = 1.1
 """A bonus or a risen annuity may be given to the whole unit at both dates."""
 RATE_ROUNDING = 0.00005
+_OPTIONS = {
+    **{life + name: life + name for life in ("", "second_") for name in ("smoker", "extra_mortality", "age_rating")},
+    **{name: name for name in ("premium_indexation", "index_floor", "index_cap")},
+    "indexed": "indexation", "indexed_in_payment": "indexation in payment", "refund_rate": "return_of_premiums",
+    "annuity_per_cash": "guaranteed_annuity_rate",
+}  # fmt: skip
+"""The optional terms that never change, with their names on the sheet. A stated net premium may follow the basis."""
 _ROWS_AT_ONCE = 100_000
 _COLUMNS = ["input_row", "policy_id", "class", "term", "expected", "found"]
 
@@ -90,10 +98,19 @@ def comparisons(expected: pd.DataFrame, found: pd.DataFrame, price_range: float)
     for rate in ("reversion", "escalation", "loan_rate", "reinsured"):
         yield within(rate, RATE_ROUNDING)
 
-    never = pd.Series(False, found.index)
-    yield amount("sum_assured", expected["sum_assured"], found["sum_assured"], found["type"] == PolicyType.ANNUITY)
+    for name in (name for name in _OPTIONS if name in expected or name in found):
+        first, second = (term_of(each, name).astype(float) for each in (expected, found))
+        differs = (first != second) & ~((first - second).abs() <= RATE_ROUNDING) & (first.notna() | second.notna())
+        yield Comparison(_OPTIONS[name], first, second, differs & (two_lives if name.startswith("second_") else True))
+
+    indexed = follows_prices(expected)
+    risen = indexed | (found["type"] == PolicyType.ANNUITY)
+    yield amount("sum_assured", expected["sum_assured"], found["sum_assured"], risen)
+    yield amount(
+        "premiums_paid", term_of(expected, "premiums_paid"), term_of(found, "premiums_paid"), found["duration"] > 0
+    )
     yield amount("bonus", expected["bonus"], found["bonus"], expected["new_bonus"] > 0)
-    yield amount("premium", _payable(expected), _payable(found), never)
+    yield amount("premium", _payable(expected), _payable(found), indexed)
     cash = [each["cash_per_annuity"] * found["sum_assured"] for each in (expected, found)]
     rounding = WORKED_ROUNDING * (1 + expected["cash_per_annuity"])
     same_sum = _same_amount(expected["sum_assured"], found["sum_assured"])

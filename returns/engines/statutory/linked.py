@@ -1,7 +1,6 @@
-"""The reserves of unit-linked policies, from the projection engine."""
+"""The reserves of policies with units, from the projection engine."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,11 +19,12 @@ def _chunks(block: Block, product: Product, basis: Basis) -> Iterator[Chunk]:
     return split(Chunk(np.arange(size), block.policy, np.ones(size), product, basis, experience, 0.0, MONTHLY))
 
 
-def retained_non_unit_reserve(block: Block, product: Product, basis: Basis) -> Amounts:
-    """Per policy, after reinsurance."""
+def backed_reserve(block: Block, product: Product, basis: Basis) -> Amounts:
+    """Per policy, after reinsurance: what the assets outside the linked funds must back."""
     reserves = np.empty(len(block.count))
     for chunk in _chunks(block, product, basis):
-        reserves[chunk.positions] = chunk.projection().non_unit_reserve[:, 0]
+        state = chunk.projection().first_state
+        reserves[chunk.positions] = (state.non_unit_reserve if product.is_linked else state.reserve_per_policy)[:, 0]
     return reserves
 
 
@@ -33,11 +33,11 @@ def value_linked(block: Block, product: Product, basis: Basis) -> dict[str, Amou
     policy, size = block.policy, len(block.count)
     funding, non_unit, retained, shortfall = np.empty((4, size))
     for chunk in _chunks(block, product, basis):
-        projection, at = replace(chunk, policy=replace(chunk.policy, reinsured=0.0)).projection(), chunk.positions
-        units = projection.units
-        funding[at], non_unit[at] = units.funding_factor[:, 0], projection.non_unit_reserve[:, 0]
-        retained[at] = chunk.projection().non_unit_reserve[:, 0] if np.any(chunk.policy.reinsured) else non_unit[at]
-        uncovered = (units.surrender_value(START) - units.reserve[:, START]) * projection.timeline.covered
+        state, at = chunk.projection().first_state, chunk.positions
+        units = state.units
+        funding[at], non_unit[at] = units.funding_factor[:, 0], state.gross_non_unit_reserve[:, 0]
+        retained[at] = state.non_unit_reserve[:, 0]
+        uncovered = (units.surrender_value(START) - units.reserve[:, START]) * state.timeline.covered
         shortfall[at] = np.maximum(uncovered.max(axis=1), 0.0)
     unit_reserve = policy.unit_value + policy.capital_value * funding
     return {
@@ -47,7 +47,7 @@ def value_linked(block: Block, product: Product, basis: Basis) -> dict[str, Amou
         "reserve": unit_reserve + non_unit,
         "reinsured_reserve": policy.reinsured * unit_reserve + non_unit - retained,
         "unit_value": policy.unit_value + policy.capital_value,
-        "unit_reserve": unit_reserve,
+        "unit_reserve": unit_reserve if product.is_linked else 0.0,
         "non_unit_reserve": non_unit,
         "funded_capital_value": policy.capital_value * funding,
         "funding_shortfall": shortfall,

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from returns.engines.statutory.origins import group_rows
-from returns.model.office import YearEnd
+from returns.model.office import YearEnd, term_of
 from returns.model.product import Product
 from returns.model.rules import Rules
-from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, Floats, PolicyType
+from returns.model.vocabulary import HAS_UNITS, PAYS_ON_DEATH, Amounts, Floats, PolicyType
 
 TERM_ASSURANCES = (PolicyType.TERM, PolicyType.DECREASING_TERM)
 Bands = NDArray[np.str_]
@@ -28,7 +28,7 @@ class Group(StrEnum):
 
     @classmethod
     def of(cls, product: Product) -> "Group":
-        return cls.LINKED if product.linked else cls.NON_LINKED
+        return cls.LINKED if product.is_linked else cls.NON_LINKED
 
 
 def capital_at_risk(on_death: Amounts, reserve: Floats) -> Floats:
@@ -45,12 +45,14 @@ class Exposure:
     net_at_risk: Floats
 
     @classmethod
-    def of(cls, on_death: Amounts, reserve: Floats, net_reserve: Floats, reinsured: Amounts) -> "Exposure":
+    def of(
+        cls, on_death: Amounts, reserve: Floats, net_reserve: Floats, reinsured: Amounts, risk_reinsured: Amounts
+    ) -> "Exposure":
         """Capital at risk counts only for the contracts where it is above nil."""
         at_risk = capital_at_risk(on_death, reserve)
-        if net_reserve is reserve and not np.any(reinsured):
+        if net_reserve is reserve and not np.any(reinsured + risk_reinsured):
             return cls(reserve, reserve, at_risk, at_risk)
-        retained = capital_at_risk(on_death * (1 - reinsured), net_reserve)
+        retained = capital_at_risk(on_death * (1 - reinsured) - risk_reinsured * at_risk, net_reserve)
         return cls(reserve, net_reserve, at_risk, np.where(at_risk > 0, retained, 0.0))
 
 
@@ -74,7 +76,7 @@ def _ratio(net: Floats, gross: Floats, least: float) -> Floats:
 
 
 def bears_investment_risk(product: Product) -> bool:
-    return product.linked is None or product.linked.investment_risk
+    return not product.is_linked or bool(product.linked and product.linked.investment_risk)
 
 
 def has_charges_capped(product: Product) -> bool:
@@ -110,16 +112,17 @@ def solvency_margin(
     return np.asarray(first + second)
 
 
-def _valued_exposure(policies: pd.DataFrame, valued: pd.DataFrame) -> Exposure:
-    on_death = valued["benefit_amount"].where(policies["type"].isin(PAYS_ON_DEATH), 0.0)
+def valued_exposure(policies: pd.DataFrame, valued: pd.DataFrame) -> Exposure:
+    on_death = valued["benefit_amount"].where(policies["type"].isin(PAYS_ON_DEATH), valued.get("refund", 0.0))
     if "unit_value" in valued:
-        linked = policies["type"] == PolicyType.UNIT_LINKED
+        linked = policies["type"].isin(HAS_UNITS)
         on_death = on_death.mask(linked, valued[["benefit_amount", "unit_value"]].max(axis=1))
     return Exposure.of(
         on_death.to_numpy(),
         valued["reserve"].to_numpy(),
         valued["net_reserve"].to_numpy(),
         policies["reinsured"].to_numpy(),
+        term_of(policies, "risk_reinsured").to_numpy(),
     )
 
 
@@ -127,7 +130,7 @@ def margin_figures(year_end: YearEnd, valued: pd.DataFrame) -> pd.DataFrame:
     """One row for each class and band. Form 60 applies the rates and ratios in its own cells, to show its working."""
     policies, products = year_end.portfolio.frame, year_end.products
     classes, term = policies["class"], policies["term"].to_numpy()
-    exposure = _valued_exposure(policies, valued)
+    exposure = valued_exposure(policies, valued)
     figures = valued[["reserve", "reinsured_reserve"]].assign(
         at_risk=exposure.at_risk, net_at_risk=exposure.net_at_risk
     )

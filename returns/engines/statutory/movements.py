@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from returns.actuarial.payments import TIME_TOLERANCE
 from returns.engines.statutory.year import Valuation
 from returns.model.accounts import NEW_EXIT_TERMS, Alteration, Cause
-from returns.model.vocabulary import Floats, Lives, PolicyType
+from returns.model.office import may_vest, term_of
+from returns.model.vocabulary import WIDOWED, Floats, Lives, Method, PolicyType
 
 Positions = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -109,12 +110,12 @@ class Movements:
     def _widowed(self) -> Mask:
         """The opening policies on the last survivor of two lives that are now on one."""
         on_two_lives = (self.before["lives"] == Lives.LAST_SURVIVOR).to_numpy()
-        return np.asarray(on_two_lives & self._later(self.after["lives"] == Lives.SINGLE))
+        return np.asarray(on_two_lives & self._later(self.after["lives"].isin((Lives.SINGLE, *WIDOWED))))
 
     @cached_property
     def _in_payment(self) -> Mask:
-        """The opening deferred annuities that are now being paid."""
-        deferred = (self.before["type"] == PolicyType.DEFERRED_ANNUITY).to_numpy()
+        """The opening policies that have vested, and are now being paid."""
+        deferred = may_vest(self.before).to_numpy()
         return np.asarray(deferred & self._later(self.after["type"] == PolicyType.ANNUITY))
 
     def _implied_exits(self, recorded: pd.DataFrame) -> pd.DataFrame:
@@ -265,6 +266,15 @@ class Movements:
         was = self.before.iloc[died["position"].to_numpy()]
         owed = (was["type"] == PolicyType.ANNUITY) & (was["guarantee"] > was["duration"] + self.years)
         return list(was["policy_id"][owed & ~(died["paid"] > 0).to_numpy()].unique())
+
+    def lost_net_premium(self) -> list[str]:
+        """Survivors that are now entered on one life, with a net premium found afresh."""
+        now, bases = self.after.iloc[self.later_position[self._widowed]], self.closing.year_end.bases
+        net = now["basis"].isin([name for name, basis in bases.items() if basis.method is Method.NET_PREMIUM])
+        paying = (now["premium"] > 0) & (now["duration"] < now["premium_term"])
+        return list(
+            now["policy_id"][net & paying & (now["lives"] == Lives.SINGLE) & term_of(now, "stated_net_premium").isna()]
+        )
 
     def unexplained(self) -> pd.DataFrame:
         policies = self.before[["policy_id", "class"]].astype({"class": str})

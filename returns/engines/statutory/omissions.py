@@ -8,7 +8,8 @@ from returns.engines.statutory.origins import some_of
 from returns.engines.statutory.rule_checks import gross_rate, reinvestment_limits
 from returns.engines.statutory.year import Valuation
 from returns.model.accounts import AssetKind
-from returns.model.vocabulary import PAYS_ON_DEATH, Category, PolicyType
+from returns.model.office import term_of
+from returns.model.vocabulary import HAS_UNITS, PAYS_ON_DEATH, Category, PolicyType
 
 
 def omissions(annual: AnnualReturn) -> Iterator[str]:
@@ -28,6 +29,12 @@ def doubts(annual: AnnualReturn) -> Iterator[str]:
             f"Policy {some_of(early, len(early))} is said to have matured or expired before the end of its term. "
             "Check the cause and the date of its exit."
         )
+    if annual.movements and (repriced := annual.movements.lost_net_premium()):
+        yield (
+            f"Policy {some_of(repriced, len(repriced))} was on two lives and is now entered on one, so its net premium "
+            'has risen to that for one. Give its lives as "first life surviving" or "second life surviving", or '
+            "state its net_premium."
+        )
     if annual.movements and (owed := annual.movements.died_within_guarantee()):
         yield (
             f"Annuity {some_of(owed, len(owed))} ended by death within its guarantee, and nothing is held for the "
@@ -38,14 +45,19 @@ def doubts(annual: AnnualReturn) -> Iterator[str]:
 
 def _left_at_nil(valuation: Valuation) -> Iterator[str]:
     """Each stress, rate or minimum that is nil, where the office has something that it would apply to."""
-    policies, backings = valuation.year_end.portfolio.frame, valuation.backings
-    linked = [terms for name in valuation.classes["class"] if (terms := valuation.year_end.products[name].linked)]
+    policies, backings, products = valuation.year_end.portfolio.frame, valuation.backings, valuation.year_end.products
+    linked = [
+        terms for name in valuation.classes["class"] if (terms := products[name].linked) and products[name].is_linked
+    ]
     held = {kind for backing in backings for kind in backing.assets["kind"]}
     if linked:
         held |= {kind for backing in backings for kind in backing.linked_assets["kind"]}
-    at_risk = policies["type"].isin((*PAYS_ON_DEATH, PolicyType.UNIT_LINKED)).any()
+    at_risk = policies["type"].isin((*PAYS_ON_DEATH, *HAS_UNITS)).any()
     terms_of_cover = policies["term"][policies["type"].isin((PolicyType.TERM, PolicyType.DECREASING_TERM))]
-    capped, ceded = any(each.charges_capped for each in linked), policies["reinsured"].any()
+    capped, ceded = (
+        any(each.charges_capped for each in linked),
+        (policies["reinsured"] + term_of(policies, "risk_reinsured")).any(),
+    )
     no_margin, in_full = "no margin is required on", "reinsurance counts in full against the margin on"
     for name, applies, effect in (
         ("property_fall", AssetKind.LAND in held, "the resilience test has no fall in land"),

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from returns.actuarial.assets import stock_price
+from returns.actuarial.assets import price_at
 from returns.actuarial.policy_values import guaranteed_benefit_value, premium_annuity
 from returns.actuarial.rates import Rate
 from returns.engines.statutory.valuation import Figures, by_policy
@@ -61,13 +61,13 @@ def asset_term(assets: pd.DataFrame) -> float:
     yields = assets["yield"].clip(lower=LEAST_UNDATED_YIELD)
     terms = ((1 + yields) / yields).where(assets["kind"].isin(VARIABLE_YIELD), 0.0)
     stock = assets["years"].notna()
-    coupon, years, rate = (each[stock].to_numpy(float) for each in (assets["coupon"], assets["years"], yields))
-    terms[stock] = np.log(stock_price(coupon, years, rate) / stock_price(coupon, years, _nudged(rate))) / _NUDGE
+    rate = yields[stock].to_numpy(float)
+    terms[stock] = np.log(price_at(assets[stock], rate) / price_at(assets[stock], _nudged(rate))) / _NUDGE
     return float(np.average(terms.fillna(0.0).clip(lower=FREE_YEARS), weights=assets["admissible"] * yields))
 
 
 def outlook(year_end: YearEnd) -> Outlook:
-    """Non-unit reserves are built up from future charges, so linked policies are bound in full."""
+    """Non-unit reserves are built up from future charges, so policies with units are bound in full."""
     policies = year_end.portfolio.frame
     non_linked = [name for name, product in year_end.products.items() if not product.linked]
     names, work = ("benefits", "nudged", "later_premiums"), partial(_outlook_figures, year_end.bases)

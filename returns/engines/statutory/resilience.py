@@ -11,10 +11,10 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from returns.actuarial.assets import stock_price
+from returns.actuarial.assets import price_at
 from returns.actuarial.floors import net_reserve
 from returns.actuarial.policy_values import policy_value
-from returns.engines.statutory.linked import retained_non_unit_reserve
+from returns.engines.statutory.linked import backed_reserve
 from returns.engines.statutory.reinvestment import (
     LEAST_UNDATED_YIELD,
     VARIABLE_YIELD,
@@ -27,7 +27,7 @@ from returns.model.accounts import AssetKind, Fund
 from returns.model.basis import Basis
 from returns.model.office import Block, Books, YearEnd
 from returns.model.product import Product, class_basis
-from returns.model.vocabulary import Category, Floats
+from returns.model.vocabulary import Category, Floats, PolicyType
 
 _DUST = 0.005
 
@@ -87,7 +87,10 @@ class Backing:
         )
 
     def shocked(self, shock: float, assets: pd.DataFrame) -> pd.DataFrame:
-        """Yields move, though not below nil, and equities and land fall with their income unchanged."""
+        """Yields move, though not below nil, and equities and land fall with their income unchanged.
+
+        Expected inflation stays as it is, for index-linked stock and for indexed benefits alike.
+        """
         rules = self.books.rules
         kept = 1 - assets["kind"].map(
             {AssetKind.EQUITIES: rules.equity_fall, AssetKind.LAND: rules.property_fall}
@@ -96,8 +99,7 @@ class Backing:
         moves = stock | assets["kind"].isin((AssetKind.DEPOSITS, AssetKind.LOANS))
         least = np.minimum(assets["yield"], np.where(np.isinf(assets["years"]), LEAST_UNDATED_YIELD, 0.0))
         yields = (assets["yield"] / kept).mask(moves, np.maximum(assets["yield"] + shock, least))
-        coupon, years = assets["coupon"][stock].to_numpy(), assets["years"][stock].to_numpy()
-        before, after = (stock_price(coupon, years, each[stock].to_numpy()) for each in (assets["yield"], yields))
+        before, after = (price_at(assets[stock], each[stock]) for each in (assets["yield"], yields))
         kept[stock] = after / before
         return assets.assign(admissible=assets["admissible"] * kept, **{"yield": yields})
 
@@ -133,7 +135,7 @@ class Backing:
         values = linked[["linked_fund", "admissible"]].assign(after=self.shocked(shock, linked)["admissible"])
         funds = values.groupby("linked_fund").sum()
         kept = portfolio.frame["linked_fund"].map((funds["after"] / funds["admissible"]).to_dict()).astype(float)
-        kept = kept.fillna(1 - self.books.rules.equity_fall)
+        kept = kept.fillna(1 - self.books.rules.equity_fall).mask(portfolio.frame["type"] == PolicyType.UNITISED, 1.0)
         repriced = {name: portfolio.frame[name] * kept for name in ("unit_value", "capital_value")}
         return replace(self.year_end, portfolio=replace(portfolio, frame=portfolio.frame.assign(**repriced)))
 
@@ -218,6 +220,6 @@ def _net_reserve(bases: Mapping[str, Basis], products: Mapping[str, Product], bl
     product = products[block.name]
     basis = class_basis(bases[block.name], product)
     if product.linked:
-        return {"net_reserve": retained_non_unit_reserve(block, product, basis)}
+        return {"net_reserve": backed_reserve(block, product, basis)}
     value = policy_value(block.policy, basis)
     return {"net_reserve": net_reserve(block.policy, basis, value.value, value.expense_value)}

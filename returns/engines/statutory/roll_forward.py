@@ -10,15 +10,18 @@ import pandas as pd
 from returns.actuarial.expectation import later
 from returns.engines.statutory.alterations import altered_policies, recorded_alterations
 from returns.engines.statutory.movements import Movements
+from returns.engines.statutory.price_rises import price_rise_of, price_rises
 from returns.engines.statutory.unit_dealing import HOLDINGS, Dealing, UnitPrices, dealing
 from returns.model.accounts import Alteration, Cause
-from returns.model.office import Portfolio
+from returns.model.office import Portfolio, follows_prices, term_of
+from returns.model.policy import OPTIONAL_TERMS
 from returns.model.product import Product
-from returns.model.vocabulary import BonusKind, PolicyType
+from returns.model.vocabulary import HAS_UNITS, BonusKind, PolicyType
 
 STAYED = ""
 """How a spell ends if it lasts to the year end, and how it begins if it dates from the opening date."""
 
+_RISING = ("sum_assured", "bonus", "premium", "premiums_paid")
 _DEALING = [each.name for each in fields(Dealing)]
 
 
@@ -44,11 +47,17 @@ def as_portfolio(policies: pd.DataFrame) -> Portfolio:
     return Portfolio(policies, "", len(policies))
 
 
-def declared_bonus(policies: pd.DataFrame, products: Mapping[str, Product]) -> "pd.Series[float]":
+def _declared_bonus(policies: pd.DataFrame, products: Mapping[str, Product]) -> "pd.Series[float]":
     """At the class's rate, for policies that do not have it yet."""
     rate = policies["class"].map({name: each.declared_bonus for name, each in products.items()}).astype(float)
     compound = [name for name, each in products.items() if each.bonus_kind is BonusKind.COMPOUND]
     return rate * (policies["sum_assured"] + policies["bonus"].where(policies["class"].isin(compound), 0.0))
+
+
+def with_new_bonus(policies: pd.DataFrame, stated: "pd.Series[float]", products: Mapping[str, Product]) -> pd.DataFrame:
+    """A unitised policy's bonus is already in the price of its units."""
+    new_bonus = stated.fillna(_declared_bonus(policies, products)).mask(policies["type"] == PolicyType.UNITISED, 0.0)
+    return policies.assign(new_bonus=new_bonus, bonus=policies["bonus"] + new_bonus)
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,14 @@ class RollForward:
         endings = pd.CategoricalDtype([STAYED, *map(str, Cause), *map(str, Alteration)])
         cause = np.concatenate([np.zeros(len(stayed), int), endings.categories.get_indexer(pd.Index(leavers["cause"]))])
         lots = movements.before.iloc[position].reset_index(drop=True)
+        if follows_prices(lots).any():
+            lots["price_rise"] = price_rises(movements, lots, position)
+        # An alteration may give a policy a term that none had at the opening date.
+        lacking = [
+            name for name in OPTIONAL_TERMS if name in movements.after and name not in lots and len(self.alterations)
+        ]
         return lots.assign(
+            **{name: OPTIONAL_TERMS[name] for name in lacking},
             position=position,
             count=np.concatenate([movements.staying[stayed], leavers["count"].to_numpy(float)]),
             leaver=np.concatenate([np.full(len(stayed), -1), leavers.index.to_numpy(int)]),
@@ -114,21 +130,31 @@ class RollForward:
         return rounds[0] if len(rounds) == 1 else _joined(rounds)
 
     def _rolled(self, start: pd.DataFrame) -> Spells:
-        """Annuities escalate, and units are bought and cancelled. Other terms follow from the duration."""
+        """Amounts escalate or follow prices, and units are bought and cancelled. The rest follows from the duration."""
         # Rounded, so that an anniversary is not missed by the last binary digit.
         reached = (start["duration"] + start["until"] - start["since"]).round(11)
         duration = reached.clip(start["duration"], start["term"]).to_numpy()
-        sum_assured, dealt = start["sum_assured"].to_numpy(copy=True), np.zeros((len(start), len(_DEALING)))
-        changing = np.flatnonzero(start["type"].isin((PolicyType.ANNUITY, PolicyType.UNIT_LINKED)))
+        amounts = {name: start[name].to_numpy(copy=True) for name in _RISING if name in start}
+        dealt, rises = np.zeros((len(start), len(_DEALING))), price_rise_of(start)
+        moving = (
+            start["type"].isin((PolicyType.ANNUITY, *HAS_UNITS))
+            | follows_prices(start)
+            | (term_of(start, "premiums_paid") > 0)
+        )
+        changing = np.flatnonzero(moving)
         for block in as_portfolio(start.iloc[changing]).blocks():
             at = changing[block.positions]
-            sum_assured[at] = later(block.policy, duration[at]).sum_assured
+            risen = later(block.policy, duration[at], rises[at])
+            for name, column in amounts.items():
+                column[at] = getattr(risen, name)
             if terms := self._products[block.name].linked:
                 own = start[["linked_fund", "year", "since"]].iloc[at]
                 prices = (self._prices.of(own, kind) for kind, _, _ in HOLDINGS)
                 units = dealing(block.policy, terms, duration[at], own["since"].to_numpy(), *prices)
                 dealt[at] = np.column_stack([getattr(units, name) for name in _DEALING])
-        end = start.assign(duration=duration, sum_assured=sum_assured)
+        end = start.assign(
+            duration=duration, **{name: column for name, column in amounts.items() if (column != start[name]).any()}
+        )
         deals = pd.DataFrame(dealt, columns=_DEALING, copy=False)
         for kind, number, value in HOLDINGS:
             end[value] = deals[value]
@@ -151,8 +177,7 @@ class RollForward:
         policies = end.iloc[: len(stayed)] if in_place else end.iloc[stayed[order]]
         policies = policies.reset_index(drop=True).assign(later_position=later_position[order])
         stated = pd.Series(movements.after["new_bonus"].to_numpy()[later_position[order]])
-        new_bonus = stated.fillna(declared_bonus(policies, self._products))
-        return policies.assign(new_bonus=new_bonus, bonus=policies["bonus"] + new_bonus)
+        return with_new_bonus(policies, stated, self._products)
 
 
 def _joined(rounds: list[Spells]) -> Spells:

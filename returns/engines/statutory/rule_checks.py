@@ -12,7 +12,8 @@ from returns.engines.statutory.resilience import after_tax, class_reserves
 from returns.engines.statutory.year import Valuation
 from returns.model.accounts import Account, transfer_per_bonus
 from returns.model.basis import Basis
-from returns.model.vocabulary import Method, PolicyType
+from returns.model.office import may_vest
+from returns.model.vocabulary import Method
 
 _RATE_TOLERANCE = 1e-9
 _MOSTLY = 0.5
@@ -106,7 +107,7 @@ def _reinvestment(valuation: Valuation) -> Iterator[Check]:
             rule = f"The rate is within the limit, given the money still to be invested or reinvested: {name}"
             yield _limit("reinvestment", rule, source, "Rate, gross", gross_rate(valuation, name), limit, "%")
     policies, limit = year_end.portfolio.frame, rules.reinvestment_limit(valuation.books.gilt_yield)
-    vesting = (policies["type"] == PolicyType.DEFERRED_ANNUITY) & (policies["term"] - policies["duration"] > FREE_YEARS)
+    vesting = may_vest(policies) & (policies["term"] - policies["duration"] > FREE_YEARS)
     for name in policies["class"][vesting].unique():
         if year_end.bases[year_end.products[name].basis].vested_interest is not None:
             rule = f"The rate after vesting is within the limit for money still to be invested: {name}"

@@ -8,9 +8,9 @@ import pandas as pd
 
 from returns.engines.statutory.origins import basis_behind, group_rows
 from returns.model.basis import Basis
-from returns.model.mortality import Mortality
+from returns.model.mortality import AdjustedTable, Mortality
 from returns.model.office import YearEnd
-from returns.model.vocabulary import Lives, PolicyType
+from returns.model.vocabulary import HAS_UNITS, WIDOWED, Lives, PolicyType
 
 _SUMMED = {
     "count": "count",
@@ -28,7 +28,7 @@ _SUMMED = {
 }
 """A policy's figure, and what Schedule 4 calls its total. There `premium_value` is of office premiums."""
 
-BY_AGE = (PolicyType.WHOLE_LIFE, PolicyType.ANNUITY, PolicyType.UNIT_LINKED)
+BY_AGE = (PolicyType.WHOLE_LIFE, PolicyType.ANNUITY, *HAS_UNITS)
 _SINGLE_YEARS_TO = 15
 """Even in bands, terms up to this are given year by year (Macdonald 2.3)."""
 
@@ -40,10 +40,14 @@ def class_totals(year_end: YearEnd, valued: pd.DataFrame) -> pd.DataFrame:
     by_class = valued.groupby("class", observed=True)
     # A column at a time, since a copy of them all would be large.
     totals = pd.DataFrame({name: by_class[name].sum() for name in (*_SUMMED, *others)}).rename(columns=_SUMMED)
-    maturity_age = (policies["entry_age"] + policies["term"]).replace(np.inf, np.nan)
+    maturity_age = (_leading(policies, "entry_age") + policies["term"]).replace(np.inf, np.nan)
     totals["maturity_age"] = _average(maturity_age, valued["benefit_amount"], classes)
-    totals["female_share"] = _average(policies["female"] * 1.0, valued["benefit_amount"], classes)
-    lives = policies.groupby("class", observed=True)["lives"]
+    totals["female_share"] = _average(_leading(policies, "female") * 1.0, valued["benefit_amount"], classes)
+    lives = (
+        policies["lives"]
+        .map(lambda each: Lives.SINGLE.value if each in WIDOWED else each)
+        .groupby(classes, observed=True)
+    )
     totals["lives"] = lives.first().astype(str).where(lives.nunique() == 1)
     return _by_class(year_end, totals, policies["class"])
 
@@ -70,7 +74,7 @@ def _by_class(year_end: YearEnd, totals: pd.DataFrame, classes: "pd.Series[str]"
             "description": product.description,
             "type": str(product.type),
             "with_profits": "yes" if product.with_profits else "no",
-            "linked": "yes" if product.linked else "no",
+            "linked": "yes" if product.is_linked else "no",
             "fund": product.fund,
             **_describe(basis := year_end.bases[product.basis], product.type),
             "label": f"{name}: {product.description}" if name != product.description else name,
@@ -100,14 +104,17 @@ def _describe(basis: Basis, kind: PolicyType) -> dict[str, object]:
 
 
 def table_names(mortality: Mortality) -> str:
-    male, female = str(mortality.male), str(mortality.female)
-    return male if female == male else f"{male} / {female}"
+    def by_sex(*tables: AdjustedTable) -> str:
+        return " / ".join(dict.fromkeys(map(str, tables)))
+
+    names = by_sex(mortality.male, mortality.female)
+    return f"{names}; smokers {by_sex(*mortality.smokers)}" if mortality.smokers else names
 
 
 def schedule5(year_end: YearEnd, valued: pd.DataFrame, bands: bool = False) -> pd.DataFrame:
     """One row for each class and nearest whole age or, where the policies have a term, nearest unexpired term."""
     policies, products = year_end.portfolio.frame, year_end.products
-    age, unexpired = policies["entry_age"] + policies["duration"], policies["term"] - policies["duration"]
+    age, unexpired = _leading(policies, "entry_age") + policies["duration"], policies["term"] - policies["duration"]
     by_age = policies["type"].isin(BY_AGE)
     term_key, age_key = _nearest(unexpired.mask(by_age)), _nearest(age.where(by_age))
     if bands:
@@ -120,7 +127,9 @@ def schedule5(year_end: YearEnd, valued: pd.DataFrame, bands: bool = False) -> p
     amounts = amounts.assign(cash_option=benefits * policies["cash_per_annuity"])
     groups = amounts.groupby(keys, observed=True, dropna=False).sum()
     premium_years = (policies["premium_term"] - policies["duration"]).replace(np.inf, np.nan)
-    second_age = (policies["second_entry_age"] + policies["duration"]).where(policies["lives"] != Lives.SINGLE)
+    second_age = (policies["second_entry_age"] + policies["duration"]).where(
+        policies["lives"].isin((Lives.JOINT, Lives.LAST_SURVIVOR))
+    )
     groups["average_age"] = _average(age, benefits, keys).to_numpy()
     groups["second_age"] = _average(second_age, benefits, keys).to_numpy()
     groups["premium_years"] = _average(premium_years, premiums, keys).to_numpy()
@@ -139,6 +148,11 @@ def schedule5(year_end: YearEnd, valued: pd.DataFrame, bands: bool = False) -> p
     groups.insert(3, "type", groups["class"].map(lambda name: str(products[name].type)))
     funded = [name for name, product in products.items() if product.linked and product.linked.funding_rate]
     return groups.assign(label=groups["class"], funded=np.where(groups["class"].isin(funded), "yes", "no"))
+
+
+def _leading(policies: pd.DataFrame, name: str) -> "pd.Series[float]":
+    """Of the first life or, if that has died, of the second."""
+    return policies[name].mask(policies["lives"] == Lives.SECOND_ALONE, policies[f"second_{name}"])
 
 
 def _nearest(years: "pd.Series[float]") -> "pd.Series[int]":

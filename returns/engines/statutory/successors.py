@@ -4,10 +4,14 @@ import numpy as np
 import pandas as pd
 
 from returns.engines.statutory.alterations import with_terms
-from returns.engines.statutory.roll_forward import RollForward, declared_bonus
-from returns.model.accounts import ALTERABLE, Cause
-from returns.model.vocabulary import Floats, Lives, PolicyType
+from returns.engines.statutory.price_rises import NEAR, price_rise_of
+from returns.engines.statutory.roll_forward import RollForward, with_new_bonus
+from returns.model.accounts import ALTERABLE, Cause, Tolerances
+from returns.model.office import term_of
+from returns.model.policy import OPTIONAL_TERMS
+from returns.model.vocabulary import HAS_UNITS, WIDOWED, Floats, Lives, PolicyType
 
+UNIT_PRICE_RANGE = Tolerances.unit_prices
 MOST_FINAL_BONUS = 1.0
 """What a with-profits annuity may gain on vesting, as a share of what was guaranteed."""
 
@@ -24,8 +28,7 @@ def successors(rolled: RollForward) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
     restarted = pd.Series(movements.written_in_year[positions]) & (found["start_date"] != was["start_date"])
     expected = _succeeding(was, found, restarted)
-    new_bonus = found["new_bonus"].fillna(declared_bonus(expected, products))
-    expected = expected.assign(new_bonus=new_bonus, bonus=expected["bonus"] + new_bonus)
+    expected = with_new_bonus(expected, found["new_bonus"], products)
     expected = _with_vested_annuity(expected, was, found)
     changes = rolled.alterations
     changes = changes[changes["elapsed"] >= changes["position"].map(was.set_index("position")["until"])]
@@ -50,8 +53,16 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
     tied = unlike("second_") == unlike("")
     second &= (unlike("second_") < unlike("")) | (tied & (found["sum_assured"] < was["sum_assured"] - 1))
     expected = found.assign(units_dealt=0.0, capital_units_dealt=0.0)
+    # A survivor that is entered as the contract was written keeps each life in its place.
+    as_written = found["lives"].isin(WIDOWED)
     for name in ("female", "birth_date", "entry_age"):
         expected[name] = was[name].mask(second, was[f"second_{name}"])
+        expected[f"second_{name}"] = was[f"second_{name}"].where(as_written & ~restarted, found[f"second_{name}"])
+    for name in ("smoker", "extra_mortality", "age_rating"):
+        expected[name] = term_of(was, name).mask(second, term_of(was, f"second_{name}"))
+    expected["indexed"] = term_of(was, "indexed").where(first_death, term_of(was, "indexed_in_payment"))
+    for name in ("index_floor", "index_cap"):
+        expected[name] = term_of(was, name).where(first_death | expected["indexed"], OPTIONAL_TERMS[name])
     # A policy that starts afresh has a new age at entry, which need only give the same age now.
     same_age = restarted & ((age_now - expected["entry_age"]).abs() <= 1)
     expected["entry_age"] = expected["entry_age"].mask(same_age, found["entry_age"])
@@ -62,16 +73,33 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
     to_run = to_run.mask((to_run - found["term"]).abs() < 1, found["term"])
     expected["term"] = was["term"].where(first_death & ~restarted, to_run)
     expected["guarantee"] = _guarantee(was, found, restarted)
-    expected["premium"] = was["premium"].where(first_death & (found["premium"] > 0), 0.0)
-    for name in ("escalation", "reinsured", "annuity_frequency", "in_arrears"):
+    for name in ("escalation", "annuity_frequency", "in_arrears"):
         expected[name] = was[name]
+    expected["reinsured"] = was["reinsured"].mask(term_of(found, "treaties") > 0, found["reinsured"])
 
     # The whole annuity may go on being paid until its guarantee ends.
     in_full = (was["duration"] < was["guarantee"]) & (found["sum_assured"] >= was["sum_assured"] - 1)
-    share = was["reversion"].where(second & ~in_full, 1.0)
-    anniversaries = np.floor(duration.round(11)) - np.floor(was["duration"])
-    rise = ((1 + was["escalation"]) ** anniversaries).where(was["type"] == PolicyType.ANNUITY, 1.0)
-    return expected.assign(sum_assured=was["sum_assured"] * rise * share, bonus=was["bonus"] * share)
+    still_to_fall = (found["type"] == PolicyType.ANNUITY) & (duration < was["guarantee"]) & (found["reversion"] < 1)
+    reverts = (second & ~in_full) | (first_death & (found["lives"] == Lives.SECOND_ALONE) & ~still_to_fall)
+    share = was["reversion"].where(reverts, 1.0)
+    expected["reversion"] = was["reversion"].where(as_written & still_to_fall, found["reversion"])
+    anniversaries = (np.floor(duration.round(11)) - np.floor(was["duration"])).where(first_death, 0.0)
+    escalated = (
+        was["sum_assured"] * (1 + was["escalation"].where(was["type"] == PolicyType.ANNUITY, 0.0)) ** anniversaries
+    )
+    premium = was["premium"].where(first_death & (found["premium"] > 0), 0.0) * share
+    return expected.assign(
+        sum_assured=_as_indexed(escalated * share, found["sum_assured"], term_of(was, "indexed") * 1.0, was),
+        premium=_as_indexed(premium, found["premium"], term_of(was, "premium_indexation"), was),
+        bonus=was["bonus"] * share,
+    )
+
+
+def _as_indexed(
+    amount: "pd.Series[float]", found: "pd.Series[float]", multiple: "pd.Series[float]", was: pd.DataFrame
+) -> "pd.Series[float]":
+    """The amount found, so far as the year's rise in prices could explain it."""
+    return found.clip(amount * (1 - multiple * NEAR), amount * (1 + multiple * (np.abs(price_rise_of(was)) + NEAR)))
 
 
 def _guarantee(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]") -> "pd.Series[float]":
@@ -85,9 +113,15 @@ def _guarantee(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[boo
 def _with_vested_annuity(expected: pd.DataFrame, was: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     """On vesting, bonuses may be merged into the annuity, and a final bonus added."""
     vested = was["ended"] == Cause.MATURITY
-    guaranteed = was["sum_assured"] + was["bonus"]
-    most = guaranteed * np.where(was["with_profits"] | found["with_profits"], 1 + MOST_FINAL_BONUS, 1.0)
-    annuity = (found["sum_assured"] + found["bonus"]).clip(guaranteed, most)
+    cash = (was["unit_value"] + was["capital_value"]).where(
+        was["type"].isin(HAS_UNITS), was["sum_assured"] + was["bonus"]
+    )
+    rate = term_of(was, "annuity_per_cash")
+    guaranteed = (cash * rate).where(rate > 0, was["sum_assured"] + was["bonus"])
+    # The price of units on the day is not known.
+    least = guaranteed * np.where(was["type"] == PolicyType.UNIT_LINKED, 1 - UNIT_PRICE_RANGE, 1.0)
+    most = guaranteed * np.where(was["with_profits"] | found["with_profits"] | (rate > 0), 1 + MOST_FINAL_BONUS, 1.0)
+    annuity = (found["sum_assured"] + found["bonus"]).clip(least, most)
     return expected.assign(
         sum_assured=expected["sum_assured"].mask(vested, annuity - found["bonus"]),
         bonus=expected["bonus"].mask(vested, found["bonus"]),

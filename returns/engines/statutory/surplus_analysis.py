@@ -35,6 +35,8 @@ class Actual:
     other_expenditure: float
     renewal_costs: float
     acquisition_costs: float
+    """These two are after the commission from reinsurers."""
+    risk_premiums: float
     single_premiums: float
     """For new policies, after reinsurance."""
     paid_on_alterations: float
@@ -128,9 +130,10 @@ def annuities_paid(year: FundYear) -> float:
 
 
 def mortality_profit(year: FundYear) -> Amounts:
-    """Expected less actual death strain, and annuities due less those paid."""
+    """Expected less actual death strain, after the cost of reinsuring it; and annuities due less those paid."""
     claims, recoveries = year.actual.claims, year.actual.recoveries
     actual_strain = claims.deaths - recoveries.deaths - year.released.deaths + year.survivors.strain
+    actual_strain += year.actual.risk_premiums
     return year.expected.mortality - actual_strain + annuities_due(year) - annuities_paid(year)
 
 

@@ -16,7 +16,8 @@ from returns.engines.statutory.surplus_analysis import Actual, Claims, Entrants,
 from returns.engines.statutory.surplus_values import ByPolicy, Closing, LinkedSpell
 from returns.engines.statutory.year import Valuation
 from returns.model.accounts import Account, Alteration, Cause, Item
-from returns.model.vocabulary import Floats, PolicyType
+from returns.model.office import term_of
+from returns.model.vocabulary import HAS_UNITS, Floats, PolicyType
 
 _WITHDRAWALS = (Cause.SURRENDER, Cause.LAPSE, Alteration.PART_SURRENDER)
 _ALTERATIONS = tuple(each for each in Alteration if each not in _WITHDRAWALS)
@@ -50,15 +51,16 @@ class _Fund:
     def year(self) -> FundYear:
         arrivals, own = self._movements.arrivals, self._own(self._spells)
         linked, new = self.linked.total(own), self._entrants(arrivals.new)
+        price_gain, new_bonus = self._on_units_that_agree()
         return FundYear(
             actual=self._actual(),
             expected=self.conventional.total(own),
             linked=Linked(
                 premiums=float(linked.premiums),
                 charges=float(linked.charges),
-                growth=float(linked.growth),
+                growth=float(linked.growth) - new_bonus,
                 non_unit_release=float(linked.non_unit_release),
-                price_gain=self._price_gain(),
+                price_gain=price_gain,
             ),
             released=Released(
                 deaths=self._released(Cause.DEATH),
@@ -115,8 +117,11 @@ class _Fund:
             tax=booked(Account.TAX),
             other_income=booked(Account.OTHER_INCOME),
             other_expenditure=booked(Account.OTHER_EXPENDITURE, Account.INTEREST_PAYABLE),
-            renewal_costs=analysed(Item.MAINTENANCE_EXPENSES, Item.RENEWAL_COMMISSION),
-            acquisition_costs=analysed(Item.ACQUISITION_EXPENSES, Item.INITIAL_COMMISSION),
+            renewal_costs=analysed(Item.MAINTENANCE_EXPENSES, Item.RENEWAL_COMMISSION)
+            - analysed(Item.RENEWAL_COMMISSION_RECEIVED),
+            acquisition_costs=analysed(Item.ACQUISITION_EXPENSES, Item.INITIAL_COMMISSION)
+            - analysed(Item.INITIAL_COMMISSION_RECEIVED),
+            risk_premiums=analysed(Item.RISK_PREMIUMS),
             single_premiums=for_new,
             paid_on_alterations=self._retained(self._altered["arrears"]) + for_altered,
             claims=Claims(
@@ -185,14 +190,21 @@ class _Fund:
         """Shared in proportion to the reinsurers' part of each kind of claim; or, if they had none, all on deaths."""
         leavers, opening = self._leavers, self._movements.opening
         claim = leavers["sum_assured"] * leavers["count"]
+        at_risk, risk_shares = claim, 0.0 * claim
         if opening:
             was = opening.policies[["benefit_amount", "reserve", "count", "type"]].reset_index(drop=True)
             was = was.reindex(leavers["position"]).set_axis(leavers.index)
-            benefit = was["benefit_amount"].mask(was["type"] == PolicyType.UNIT_LINKED, was["reserve"])
+            benefit = was["benefit_amount"].mask(was["type"].isin(HAS_UNITS), was["reserve"])
             on_death = benefit.mask(was["type"].astype(str).str.contains("annuity|pure endowment"), 0.0)
             usual = on_death.where(leavers["cause"] == Cause.DEATH, was["reserve"])
             claim = (usual * leavers["count"] / was["count"]).fillna(claim)
-        ceded = (leavers["paid"].fillna(claim) * leavers["reinsured"]).groupby(leavers["cause"]).sum()
+            at_risk = leavers["paid"].fillna(claim) - (was["reserve"].clip(lower=0) * leavers["count"] / was["count"])
+            shares = term_of(self._movements.before, "risk_reinsured").reset_index(drop=True)
+            risk_shares = (
+                shares.reindex(leavers["position"]).set_axis(leavers.index).where(leavers["cause"] == Cause.DEATH)
+            )
+        ceded = leavers["paid"].fillna(claim) * leavers["reinsured"] + (risk_shares * at_risk.clip(lower=0)).fillna(0.0)
+        ceded = ceded.groupby(leavers["cause"]).sum()
         arrivals = self._movements.arrivals
         entered = self._share(arrivals.new + arrivals.survivors + arrivals.vested + arrivals.revived)
         annuities = self.conventional.total(self._own(self._spells)).reinsured_annuities
@@ -214,14 +226,16 @@ class _Fund:
         after = self.conventional.total(began).start + self.linked.total(began).start
         return float(before - after)
 
-    def _price_gain(self) -> float:
+    def _on_units_that_agree(self) -> tuple[float, float]:
+        """The gain from dealing at other prices; and the year's bonus on unitised policies, which is a distribution."""
         movements, spells = self._movements, self._spells
         later_position = movements.later_position[spells["position"].to_numpy()]
-        stayed = (spells["ended"] == STAYED) & (spells["type"] == PolicyType.UNIT_LINKED)
+        stayed = (spells["ended"] == STAYED) & spells["type"].isin(HAS_UNITS)
         agreeing = stayed.to_numpy() & self._own(spells) & self.continuity.agrees[later_position]
         number = np.zeros(len(movements.after))
         number[later_position[agreeing]] = spells["count"][agreeing]
-        return float(self.linked.total(agreeing).end - self.closing.total(self._share(number)).value)
+        bonus = float(movements.closing.policies["cost_of_bonus"].to_numpy() @ self._share(number))
+        return float(self.linked.total(agreeing).end - self.closing.total(self._share(number)).value) - bonus, bonus
 
     def _entrants(self, number: Floats) -> Entrants:
         total = self.closing.total(self._share(number))

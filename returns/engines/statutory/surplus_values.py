@@ -13,6 +13,7 @@ from returns.actuarial.instalments import instalments_due, premiums_due
 from returns.actuarial.policy_values import retained_value
 from returns.engines.statutory.bonus import before_bonus
 from returns.engines.statutory.movements import Mask, Movements
+from returns.engines.statutory.price_rises import price_rise_of
 from returns.engines.statutory.roll_forward import STAYED, RollForward, as_portfolio
 from returns.engines.statutory.valuation import AMOUNTS, Figures, by_policy, value_on_bases
 from returns.engines.statutory.year import Valuation
@@ -20,7 +21,7 @@ from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
 from returns.model.policy import Policy
 from returns.model.product import Product, class_basis
-from returns.model.vocabulary import Amounts, Floats, PolicyType
+from returns.model.vocabulary import HAS_UNITS, Amounts, Floats, PolicyType
 
 _LINKED_FIGURES = ["reserve", "reinsured_reserve", "unit_value", "funded_capital_value"]
 
@@ -90,21 +91,24 @@ def floors_held(valuation: Valuation) -> Floats:
     figures = _arrays(valuation.policies[["net_reserve", *AMOUNTS]])
     floors = np.zeros(len(valuation.policies))
     for block in valuation.year_end.portfolio.blocks():
-        if block.policy.type is not PolicyType.UNIT_LINKED:
+        if block.policy.type not in HAS_UNITS:
             own = {name: amounts[block.positions] for name, amounts in figures.items()}
             floors[block.positions] = own["net_reserve"] - _before_floors(block.policy, own)
     return floors
 
 
-def _expected(bases: Mapping[str, Basis], products: Mapping[str, Product], until: Floats, block: Block) -> Figures:
+def _expected(
+    bases: Mapping[str, Basis], products: Mapping[str, Product], until: Floats, rises: Floats, block: Block
+) -> Figures:
     basis = class_basis(bases[block.basis], products[block.name])
-    return vars(expected_until(block.policy, basis, until[block.positions]))
+    return vars(expected_until(block.policy, basis, until[block.positions], rises[block.positions]))
 
 
 def conventional_spells(rolled: RollForward) -> ByPolicy[Expected]:
     year_end = _with_policies(rolled.movements, rolled.spells.start)
     classes = [name for name, product in year_end.products.items() if not product.linked]
-    work = partial(_expected, year_end.bases, year_end.products, rolled.spells.end["duration"].to_numpy())
+    until, rises = rolled.spells.end["duration"].to_numpy(), price_rise_of(rolled.spells.start)
+    work = partial(_expected, year_end.bases, year_end.products, until, rises)
     return ByPolicy(Expected(**_arrays(by_policy(year_end, _names(Expected), work, "Analysing the surplus", classes))))
 
 
@@ -151,7 +155,7 @@ def _closing(bases: Mapping[str, Basis], products: Mapping[str, Product], arrive
         due = instalments_due(since, policy.duration, policy.annuity_frequency, policy.in_arrears)
         annuities = (policy.sum_assured + policy.bonus) * due
     closing = Closing(
-        value=held if policy.type is PolicyType.UNIT_LINKED else _before_floors(policy, figures),
+        value=held if policy.type in HAS_UNITS else _before_floors(policy, figures),
         held=held,
         premiums=policy.premium * premiums_due(policy, since, policy.duration) * kept,
         annuities=annuities * kept,

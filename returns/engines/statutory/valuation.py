@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from returns import workers
-from returns.actuarial.benefits import basic_benefit
+from returns.actuarial.benefits import benefit_now
 from returns.actuarial.floors import floored, net_reserve
 from returns.actuarial.policy_values import pays_premiums, policy_value, reserve
+from returns.actuarial.refunds import refund
 from returns.engines.statutory.linked import value_linked
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
@@ -64,7 +65,8 @@ def value_portfolio(year_end: YearEnd) -> pd.DataFrame:
     """One row for each row of the portfolio. Amounts are for all `count` policies of the row."""
     linked = any(product.linked for product in year_end.products.values())
     work = partial(value_on_bases, year_end.bases, year_end.products)
-    valued = by_policy(year_end, AMOUNTS + LINKED_AMOUNTS * linked, work, "Valuing policies")
+    refunds = ("refund",) if "refund_rate" in year_end.portfolio.frame else ()
+    valued = by_policy(year_end, AMOUNTS + LINKED_AMOUNTS * linked + refunds, work, "Valuing policies")
     valued["net_reserve"] = valued["reserve"] - valued["reinsured_reserve"]
     about = year_end.portfolio.frame[["policy_id", "class", "type", "basis", "count", "entry_age", "duration"]]
     return pd.concat([about, valued], axis=1)
@@ -82,7 +84,8 @@ def value_block(policy: Policy, basis: Basis) -> dict[str, Amounts]:
     paying, held = pays_premiums(policy), floored(value.value, policy.guaranteed_value, basis)
     ceded = held - net_reserve(policy, basis, value.value, value.expense_value)
     return {
-        "benefit_amount": basic_benefit(policy).amount + policy.bonus,
+        "benefit_amount": benefit_now(policy),
+        "refund": refund(policy, np.floor(policy.duration)),
         "premium_amount": policy.premium * paying,
         "benefit_value": value.benefit_value,
         "net_premium": value.premium * paying,

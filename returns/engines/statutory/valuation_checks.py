@@ -10,6 +10,7 @@ from returns.actuarial.recursion import loss
 from returns.checks import Check, CheckKind, condensed
 from returns.model.office import YearEnd
 from returns.model.product import class_basis
+from returns.model.vocabulary import HAS_UNITS
 
 _SAMPLED_PER_CLASS = 4
 _MOST_SAMPLED = 200
@@ -32,9 +33,9 @@ def rows_check(year_end: YearEnd, valued: pd.DataFrame, name: str = "rows") -> C
 
 
 def recalculation_check(year_end: YearEnd, valued: pd.DataFrame) -> list[Check]:
-    """The largest policies of each non-linked class, valued again by listing every future payment."""
+    """The largest policies of each class without units, valued again by listing every future payment."""
     valued = valued.reset_index(drop=True)
-    eligible = valued.loc[(valued["count"] > 0) & (valued["type"] != "unit linked"), ["class", "benefit_value"]]
+    eligible = valued.loc[(valued["count"] > 0) & ~valued["type"].isin(HAS_UNITS), ["class", "benefit_value"]]
     largest = eligible.sort_values("benefit_value", ascending=False, kind="stable")
     sample = valued.loc[largest.groupby("class", observed=True).head(_SAMPLED_PER_CLASS).index[:_MOST_SAMPLED]]
     by_factors = (sample["reserve"] - sample["negative_value_eliminated"] - sample["guarantee_addition"]).abs().sum()

@@ -14,7 +14,7 @@ from returns.engines.statutory.origins import group_rows
 from returns.engines.statutory.reinvestment import Outlook, outlook
 from returns.engines.statutory.resilience import Backing, backings, resilience_test
 from returns.engines.statutory.valuation import value_portfolio
-from returns.model.accounts import BONUS_PAID, SHAREHOLDERS, Account, Fund
+from returns.model.accounts import BONUS_PAID, COMMISSION_RECEIVED, SHAREHOLDERS, Account, Fund
 from returns.model.office import Books, YearEnd
 
 
@@ -43,7 +43,7 @@ class Valuation:
         return (
             None
             if self.books.assets is None or not self.books.date
-            else asset_figures(self.books.assets, self.books.date)
+            else asset_figures(self.books.assets, self.books.date, self.books.price_inflation)
         )
 
     @cached_property
@@ -90,11 +90,14 @@ class Valuation:
     @cached_property
     def units(self) -> pd.DataFrame | None:
         """Each kind of unit: those in issue and held, against those allocated to policies and those needed."""
-        if self.books.units is None or self.books.units.empty or "unit_value" not in self.policies:
+        units = self.books.units
+        if units is None or units["unitised"].all() or "unit_value" not in self.policies:
             return None
         policies, valued = self.year_end.portfolio.frame, self.policies
         funded = (valued["funded_capital_value"] / (policies["capital_value"] * policies["count"])).fillna(1.0)
-        units = self.books.units.assign(label=lambda each: each["linked_fund"] + ", " + each["kind"] + " units")
+        units = units[~units["unitised"]].assign(
+            label=lambda each: each["linked_fund"] + ", " + each["kind"] + " units"
+        )
         rows = group_rows(self.year_end.portfolio.source, [policies["linked_fund"]])
         for kind, column, share in (("accumulation", "units", 1.0), ("capital", "capital_units", funded)):
             allocated = policies[column] * policies["count"]
@@ -140,7 +143,10 @@ def ledger_figures(books: Books) -> dict[str, pd.DataFrame]:
         tables["ledger"], tables["long_term_ledger"] = ledger, ledger[ledger["fund"] != SHAREHOLDERS]
         tables["booked_reserves"] = ledger[ledger["account"] == Account.RESERVES]
     if (analysis := books.analysis) is not None:
-        tables["analysis"] = analysis.assign(label=analysis["item"] + ", " + analysis["class"].fillna(analysis["fund"]))
+        tables["analysis"] = analysis.assign(
+            label=analysis["item"] + ", " + analysis["class"].fillna(analysis["fund"]),
+            cost=analysis["amount"].mask(analysis["item"].isin(COMMISSION_RECEIVED), -analysis["amount"]),
+        )
         tables["bonus_paid"] = tables["analysis"].assign(amount=analysis["bonus_kept"])[
             analysis["item"].isin(BONUS_PAID)
         ]

@@ -22,7 +22,7 @@ _SHOWN: dict[str, tuple[Callable[[Experience], object], Style]] = {
     "Initial share of premium": (lambda basis: basis.expenses.initial_of_premium, Style.PERCENT),
     "Renewal expense per policy": (lambda basis: basis.expenses.renewal_per_policy, Style.PENCE),
     "Renewal share of premium": (lambda basis: basis.expenses.renewal_of_premium, Style.PERCENT),
-    "Inflation": (lambda basis: basis.expenses.inflation, Style.PERCENT),
+    "Inflation": (lambda basis: basis.expense_inflation, Style.PERCENT),
     "Commission": (lambda basis: basis.commission, Style.TEXT),
     "Reversionary bonus": (lambda basis: basis.bonus_rate, Style.PERCENT),
     "Terminal bonus on death or surrender": (lambda basis: basis.terminal_bonus, Style.TEXT),

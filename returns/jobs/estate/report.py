@@ -63,7 +63,7 @@ def _parts(study: Investigation, full: ModelOffice, office: ModelOffice) -> Iter
     if study.investments:
         rule = study.bonus_rule if study.scenarios else BonusRule()
         liabilities = Liabilities.of(office, study.years, rule)
-        simulation = Simulation(liabilities, study.investments, rule, study.earned.expenses.inflation, study.years)
+        simulation = Simulation(liabilities, study.investments, rule, study.earned.expense_inflation, study.years)
         yield investment.asset_model(simulation, office)
         if study.scenarios:
             yield investment.stochastic(simulation, study.scenarios)

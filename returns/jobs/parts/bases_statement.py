@@ -22,6 +22,9 @@ _METHODS = {
 _CAPTIONS = {
     "mortality": "Mortality",
     "female_mortality": "Mortality of women",
+    "smoker_mortality": "Mortality of smokers",
+    "female_smoker_mortality": "Mortality of women who smoke",
+    "paid_up_expense": "Expense once premiums stop",
     "vested_interest": "Interest after vesting",
     "vested_mortality": "Mortality after vesting",
     "female_vested_mortality": "Mortality of women after vesting",
@@ -50,26 +53,19 @@ _SPECIMEN_AGES = (20, 40, 60, 80)
 
 def basis_settings(basis: Basis) -> dict[str, Value]:
     """Every assumption in force, under the names and in the spellings of the bases sheet."""
-    vested = basis.vested_mortality
-    men, women = basis.mortality_after_vesting.male.improvement, basis.mortality_after_vesting.female.improvement
-    improving = men or women
     settings: dict[str, Value] = {
         "method": str(basis.method),
         "interest": basis.interest,
-        "mortality": str(basis.mortality.male),
-        "female_mortality": _women(basis.mortality),
+        **mortality_settings(basis.mortality, basis.vested_mortality),
         "vested_interest": basis.vested_interest,
-        "vested_mortality": str(vested.male) if vested else None,
-        "female_vested_mortality": _women(vested) if vested else None,
-        "improvement": men.name if men else None,
-        "female_improvement": women.name if women and women is not men else None,
-        "improvement_from": improving.base_year if improving else None,
         "fractional_ages": str(basis.mortality.fractional_ages),
         "claims_paid": next(name for name, m in CLAIM_TIMES.items() if m == basis.claim_frequency),
         "instalments": "woolhouse" if basis.woolhouse else "exact",
         "negative_reserves": "yes" if basis.negative_reserves else "no",
         "surrender_floor": "yes" if basis.surrender_floor else "no",
         "unit_growth": basis.unit_growth,
+        "price_inflation": basis.price_inflation,
+        "paid_up_expense": basis.paid_up_expense,
         "zillmer": basis.zillmer,
         "net_premium_cap": "none" if basis.net_premium_cap is None else basis.net_premium_cap,
         **asdict(basis.expenses),
@@ -78,11 +74,23 @@ def basis_settings(basis: Basis) -> dict[str, Value]:
         "interim_bonus": "yes" if basis.interim_bonus else "no",
     }
     unused = {column.name for column in UNUSED_BY[basis.method]}
+    if basis.method is Method.NET_PREMIUM and not basis.paid_up_expense:
+        unused.add("inflation")
     return {name: value for name, value in settings.items() if name not in unused}
 
 
-def _women(mortality: Mortality) -> str | None:
-    return str(mortality.female) if str(mortality.female) != str(mortality.male) else None
+def mortality_settings(mortality: Mortality, vested: Mortality | None) -> dict[str, Value]:
+    settings: dict[str, Value] = {}
+    for name, tables in (("", mortality.tables), ("smoker_", mortality.smokers), ("vested_", vested and vested.tables)):
+        men, women = map(str, tables[:2]) if tables else (None, None)
+        settings |= {f"{name}mortality": men, f"female_{name}mortality": women if women != men else None}
+    for_men, for_women = (each.improvement for each in (vested or mortality).tables[:2])
+    improving = for_men or for_women
+    return settings | {
+        "improvement": for_men.name if for_men else None,
+        "female_improvement": for_women.name if for_women and for_women is not for_men else None,
+        "improvement_from": improving.base_year if improving else None,
+    }
 
 
 def bases_blocks(bases: Mapping[str, Basis], classes: Mapping[str, list[str]]) -> list[Block]:
@@ -120,7 +128,7 @@ def _bases_table(bases: Mapping[str, Basis], classes: Mapping[str, list[str]], p
 def _sources_table(bases: Mapping[str, Basis]) -> Table:
     used: list[AdjustedTable] = []
     for basis in bases.values():
-        used += [sex for each in (basis.mortality, basis.mortality_after_vesting) for sex in (each.male, each.female)]
+        used += [sex for each in (basis.mortality, basis.mortality_after_vesting) for sex in each.tables]
     tables = {each.table.name: each.table for each in used}.values()
     select = {each.table.name for each in used if each.select}
     rows = []

@@ -7,6 +7,7 @@ import pandas as pd
 
 from returns import currency
 from returns.errors import InputError, suggestion
+from returns.jobs.parts.bases_statement import mortality_settings
 from returns.jobs.parts.valuation import described
 from returns.loaders.office.experience import EXPERIENCE
 from returns.loaders.sheets.columns import Money, Rate
@@ -63,12 +64,13 @@ def experience_assumptions(office: Office) -> dict[str, object]:
 
 
 def _settings(experience: Experience) -> dict[str, Value]:
-    mortality, improvement = experience.mortality, experience.mortality.male.improvement
-    stated = {**vars(experience), **vars(experience.expenses), "mortality": str(mortality.male)}
-    stated |= {"female_mortality": str(mortality.female) if str(mortality.female) != str(mortality.male) else None}
-    stated |= {"improvement": improvement and f"{improvement.name} from {improvement.base_year:g}"}
-    if (women := mortality.female.improvement) and women is not improvement:
-        stated["female_improvement"] = f"{women.name} from {women.base_year:g}"
+    stated = (
+        vars(experience)
+        | vars(experience.expenses)
+        | mortality_settings(experience.mortality, experience.vested_mortality)
+    )
+    stated |= {"overheads": experience.overheads.yearly, "overheads_fixed_for": experience.overheads.fixed_for}
+    stated |= {"cash_take_up": "0%" if experience.cash_take_up == 0 else experience.cash_take_up}
     stated |= {"bonus_kind": f"the class's, or else {experience.bonus_kind}" if experience.bonus_rate else None}
     return {
         name: (float(value.rates[0]) if len(value.rates) == 1 else f"scale: {value}")

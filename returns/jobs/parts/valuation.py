@@ -9,6 +9,7 @@ import pandas as pd
 from returns.checks import Check
 from returns.engines.statutory.valuation_checks import control_checks, recalculation_check, rows_check
 from returns.jobs.parts.bases_statement import bases_blocks, basis_settings
+from returns.jobs.parts.contract_terms import further_terms
 from returns.loaders.office.bases import BASES
 from returns.loaders.sheets.columns import Rate
 from returns.loaders.sheets.reader import Reader
@@ -60,6 +61,8 @@ def valuation_checks(office: Office, valued: pd.DataFrame) -> list[Check]:
 
 def described(record: object) -> object:
     """A record's every field, as run.json holds it."""
+    if isinstance(record, tuple):
+        return list(map(described, record))
     if isinstance(record, Basis):
         return basis_settings(record)
     if isinstance(record, Scale):
@@ -77,6 +80,7 @@ def described(record: object) -> object:
         return {
             "male": str(record.male),
             "female": str(record.female),
+            "smokers": record.smokers and list(map(str, record.smokers)),
             "fractional_ages": record.fractional_ages,
             "improvement": improvements,
         }
@@ -119,9 +123,11 @@ def bases_section(office: Office) -> Section:
     timing = (
         "Each policy is valued at its exact duration. A premium due on the valuation date is taken as not yet paid. "
         f"Where dates are given, the age at entry is {'exact' if exact else f'that at the {office.age_definition}'}. "
-        "No credit is taken for lapses. Lives are independent, and both lives of a joint policy are taken to be alive."
+        "No credit is taken for lapses. Lives are independent, and both are taken to be alive unless the "
+        "policy says not."
     )
-    return Section("Statement of the bases", [Paragraph(timing), *bases_blocks(office.closing.bases, classes)])
+    terms = further_terms(office.closing.portfolio.frame)
+    return Section("Statement of the bases", [Paragraph(timing), *bases_blocks(office.closing.bases, classes), *terms])
 
 
 def data_section(valuations: list[tuple[YearEnd, pd.DataFrame]], reader: Reader) -> Section:

@@ -6,12 +6,24 @@ from collections.abc import Iterable, Iterator
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.jobs.parts import valuation as parts
 from returns.model.product import LinkedTerms, Product
-from returns.model.vocabulary import BonusKind, Method
+from returns.model.vocabulary import HAS_UNITS, BonusKind, Method, PolicyType
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table
 
 _SIGNATURE = "Signed " + "." * 60 + "  Name " + "." * 45 + "  Date " + "." * 25
+_UNITS = {
+    PolicyType.UNIT_LINKED: (
+        "Linked business",
+        "Units are valued at their bid prices. Each policy is projected month by month on its basis, with no "
+        "withdrawals, and a non-unit reserve is held that leaves it no negative cash flow.",
+    ),
+    PolicyType.UNITISED: (
+        "Unitised with-profits business",
+        "Units are valued at their face value, with no market value reduction. More is held where a projection on the "
+        "basis, with no withdrawals, would otherwise show a loss.",
+    ),
+}
 _CERTIFICATES = {
     "The actuary": "In my opinion the records of the office are adequate for the valuation of its long-term "
     "business, and the mathematical reserves in Form 14 make proper provision at {date} for its liabilities.",
@@ -42,6 +54,7 @@ def actuarys_report(annual: AnnualReturn) -> Section:
     blocks += [
         *_linked(annual),
         Paragraph(_reinsurance(annual), "Reinsurance"),
+        *_treaties(annual),
         *_distribution(annual),
         *_resilience(annual),
     ]
@@ -65,7 +78,7 @@ def _dates_and_contracts(annual: AnnualReturn) -> Iterator[Block]:
                 Cell(text)
                 for text in (
                     each.description,
-                    f"{each.type.capitalize()}{', with profits' * each.with_profits}",
+                    f"{each.type.capitalize()}{', with profits' if each.with_profits and not each.linked else ''}",
                     each.fund,
                     f"{each.territory[0].upper()}{each.territory[1:]} {each.category}",
                 )
@@ -83,7 +96,8 @@ def _dates_and_contracts(annual: AnnualReturn) -> Iterator[Block]:
 
 
 def _methods(annual: AnnualReturn) -> str:
-    classes, bases = annual.closing.classes.query("linked == 'no'"), annual.office.closing.bases
+    classes, bases = annual.closing.classes, annual.office.closing.bases
+    classes = classes[~classes["type"].isin(HAS_UNITS)]
     sentences = [
         f"The {method} method is used for {_listed(own['class'])}."
         for method, own in classes.groupby("method", sort=False)
@@ -109,7 +123,7 @@ def _methods(annual: AnnualReturn) -> str:
         sentences.append(f"Negative values of {_pounds(removed)} are eliminated.")
     if raised := classes["guarantee_addition"].sum():
         sentences.append(f"Reserves are raised by {_pounds(raised)} to cover guaranteed surrender values.")
-    return " ".join(sentences) or "All the business is linked."
+    return " ".join(sentences) or "All the business has units."
 
 
 def _changes_of_basis(annual: AnnualReturn) -> Iterator[Block]:
@@ -127,9 +141,11 @@ def _expenses(annual: AnnualReturn) -> str:
             f"On the net premium method, {_pounds(margin)} a year, or {margin / office_premiums:.1%} of the office "
             "premiums, is left for expenses and future bonuses."
         )
-    if explicit := classes["expense_value"].sum():
+    if paid_up := net["expense_value"].sum():
+        sentences.append(f"Its reserves include {_pounds(paid_up)} for the years in which no premium is payable.")
+    if explicit := classes["expense_value"].sum() - paid_up:
         sentences.append(f"On the other methods the reserves include {_pounds(explicit)} for future expenses.")
-    if "non_unit_reserve" in classes and (classes["linked"] == "yes").any():
+    if classes["type"].isin(HAS_UNITS).any():
         sentences.append(
             f"Non-unit reserves of {_pounds(classes['non_unit_reserve'].sum())} meet the costs that charges will not."
         )
@@ -141,28 +157,54 @@ def _charges(terms: LinkedTerms) -> str:
         terms.allocation.name if len(terms.allocation.rates) == 1 else f'by the scale "{terms.allocation.name}"'
     )
     charges = [f"premiums are allocated {'at ' * (len(terms.allocation.rates) == 1)}{allocation}"]
-    charges += [f"the bid-offer spread is {_percent(terms.bid_offer_spread)}"] * bool(terms.bid_offer_spread)
-    charges += [f"the fee is {_pounds(terms.policy_fee)} a year"] * bool(terms.policy_fee)
-    charges += [f"the management charge is {_percent(terms.management_charge)} a year"]
-    charges += [f"capital units bear {_percent(terms.capital_charge)} more"] * bool(terms.capital_charge)
-    charges += [f"they are funded at {_percent(terms.funding_rate)}"] * bool(terms.funding_rate)
+    for given, charge in (
+        (terms.bid_offer_spread, f"the bid-offer spread is {_percent(terms.bid_offer_spread)}"),
+        (terms.policy_fee, f"the fee is {_pounds(terms.policy_fee)} a year"),
+        (terms.unit_price is None, f"the management charge is {_percent(terms.management_charge)} a year"),
+        (terms.capital_charge, f"capital units bear {_percent(terms.capital_charge)} more"),
+        (terms.funding_rate, f"they are funded at {_percent(terms.funding_rate)}"),
+        (terms.guaranteed_growth, f"the price is guaranteed to rise by {_percent(terms.guaranteed_growth)} a year"),
+    ):
+        if given:
+            charges.append(charge)
     return _listed(charges)
 
 
 def _linked(annual: AnnualReturn) -> Iterator[Block]:
-    if classes := [f"For {each.name}, {_charges(each.linked)}." for each in _valued(annual) if each.linked]:
-        method = (
-            "Units are valued at their bid prices. Each policy is projected month by month on its basis, with no "
-            "withdrawals, and a non-unit reserve is held that leaves it no negative cash flow."
+    for kind, (title, method) in _UNITS.items():
+        own = [each for each in _valued(annual) if each.type is kind]
+        if classes := [f"For {each.name}, {_charges(each.linked)}." for each in own if each.linked]:
+            yield Paragraph(" ".join([method, *classes]), title)
+
+
+def _treaties(annual: AnnualReturn) -> Iterator[Block]:
+    if len(annual.treaties):
+        columns = {
+            "reinsurer": Column("Reinsurer"),
+            "class": Column("Class"),
+            "terms": Column("Terms"),
+            "share": Column("Share", Style.PERCENT),
+            "retention": Column("Above a retention of", Style.POUNDS),
+            "count": Column("Policies", Style.COUNT),
+            "benefit_amount": Column("Benefits ceded", Style.THOUSANDS),
+            "premium_amount": Column("Premiums ceded", Style.THOUSANDS),
+            "at_risk": Column("Capital at risk ceded", Style.THOUSANDS),
+            "reserve": Column("Reserves ceded", Style.THOUSANDS),
+        }
+        note = (
+            "A treaty on risk premiums reduces the capital at risk, but not the reserves. No credit is taken for "
+            "commission from reinsurers."
         )
-        yield Paragraph(" ".join([method, *classes]), "Linked business")
+        yield frame_table(
+            "Treaties", "Reinsurance treaties", annual.treaties, ("treaty", "Treaty"), columns, notes=[note]
+        )
 
 
 def _reinsurance(annual: AnnualReturn) -> str:
     classes = annual.closing.classes
     shared = annual.office.closing.portfolio.frame.query("reinsured > 0")
     if shared.empty:
-        return "No business is reinsured."
+        return "No business is reinsured on original terms." if len(annual.treaties) else "No business is reinsured."
     names = _listed(name for name in classes["class"] if (shared["class"] == name).any())
     text = (
         f"In {names}, {shared['count'].sum():,.0f} policies in all are reinsured in part, on original terms. "

@@ -110,6 +110,8 @@ def _tables(annual: AnnualReturn) -> dict[str, pd.DataFrame]:
         "policies": parts.policy_listing(closing.policies),
         **parts.left_out(closing.year_end),
     }
+    if len(annual.treaties):
+        tables["treaties"] = annual.treaties
     if annual.opening:
         tables["opening_schedule4"] = _schedule4(annual.opening.classes, annual.opening.year_end)
     if annual.opening and annual.movements and annual.continuity:

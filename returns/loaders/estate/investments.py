@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from returns.actuarial.assets import redemption_yield, stock_price
 from returns.loaders.sheets.rows import Rows
-from returns.model.accounts import FIXED_INTEREST, AssetKind
+from returns.model.accounts import STOCK, AssetKind
 from returns.model.estate import AssetClass, Holding, Investments, Paths, Stock
+from returns.model.vocabulary import Floats
 
 _HOLDINGS: dict[str, Holding] = {AssetKind.EQUITIES: Holding.EQUITIES, AssetKind.LAND: Holding.PROPERTY}
 _PLAIN = ("growth", "income_tax", "gains_tax", "cost", "new_money", "sale_order", "fall")
 
 
-def fund_holdings(register: pd.DataFrame, fund: str, date: dt.date) -> pd.DataFrame:
+def fund_holdings(register: pd.DataFrame, fund: str, date: dt.date, inflation: float) -> pd.DataFrame:
     """The admissible part of each non-linked holding. Loans, debtors and stock past its date count as cash."""
     own = register[(register["fund"] == fund) & register["linked_fund"].isna()]
     own = own.assign(
@@ -24,9 +26,23 @@ def fund_holdings(register: pd.DataFrame, fund: str, date: dt.date) -> pd.DataFr
         years=((own["redemption_date"] - pd.Timestamp(date)).dt.days / 365.25).fillna(np.inf),
     )
     own = own[own["value"] > 0]
-    stock = own["kind"].isin(FIXED_INTEREST) & (own["years"] > 0)
+    stock = own["kind"].isin(STOCK) & (own["years"] > 0)
     holding = own["kind"].map(_HOLDINGS).fillna(Holding.CASH).mask(stock, Holding.GILTS)
-    return own.assign(holding=holding, nominal=own["nominal"] * own["value"] / own["market_value"])
+    own = own.assign(holding=holding, nominal=own["nominal"] * own["value"] / own["market_value"])
+    indexed = stock & (own["kind"] == AssetKind.INDEX_LINKED)
+    own.loc[indexed, ["nominal", "coupon"]] = _in_money(own[indexed], inflation)
+    return own
+
+
+def _in_money(stock: pd.DataFrame, inflation: float) -> Floats:
+    """The nominal and coupon of fixed interest with the same price, yield and amount redeemed."""
+    value, nominal, coupon, years = (stock[name].to_numpy(float) for name in ("value", "nominal", "coupon", "years"))
+    rate = (1 + redemption_yield(value / nominal, coupon, years)) * (1 + inflation) - 1
+    redeemed = nominal * (1 + inflation) ** np.where(np.isfinite(years), years, 0.0)
+    capital = stock_price(0 * coupon, years, rate)
+    return np.column_stack(
+        [redeemed, (value / redeemed - capital) / (stock_price(0 * coupon + 1, years, rate) - capital)]
+    )
 
 
 def load_investments(

@@ -1,6 +1,6 @@
 """An office with its plans for one fund, for `estate`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -22,14 +22,14 @@ from returns.loaders.office.estate_sheets import (
     RESERVING,
     SCENARIOS,
 )
-from returns.loaders.office.experience import EXPERIENCE
+from returns.loaders.office.experience import EXPERIENCE, with_overheads_shared
 from returns.loaders.office.load import OFFICE, OFFICE_SHEETS, OfficeLoader, Overrides, Purpose
 from returns.loaders.office.rules import RULES, rules_on
 from returns.loaders.office.units import UNITS
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
-from returns.model.accounts import Account
+from returns.model.accounts import Account, AssetKind
 from returns.model.estate import (
     BonusRule,
     Generator,
@@ -96,6 +96,19 @@ def _same(first: object, second: object) -> bool:
     return first == second
 
 
+def _unfit(expected: Experience, reserving: Experience) -> Iterator[str]:
+    """The policies have been tested against the first, but not against the second."""
+    for name, lacking, having in (
+        ("price_inflation", reserving, expected), ("paid_up", expected, reserving),
+    ):  # fmt: skip
+        if getattr(having, name) and not getattr(lacking, name):
+            yield f'"{having.name}" has a {name}, so "{lacking.name}" needs one too. Add it.'
+    if reserving.mortality.smokers and not expected.mortality.smokers:
+        yield f'"{reserving.name}" has tables for smokers, so "{expected.name}" needs them too. Add them.'
+    for each in dict.fromkeys(each.name for each in (expected, reserving) if each.overheads.fixed_for):
+        yield f'overheads grow with the office here, so "{each}" cannot have an overheads_fixed_for. Remove it.'
+
+
 def _in_fund(year_end: YearEnd, fund: str) -> YearEnd:
     frame = year_end.portfolio.frame
     own = frame["class"].isin([name for name, product in year_end.products.items() if product.fund == fund])
@@ -146,7 +159,7 @@ class _EstateLoader:
         office = self._office_of(fund) if fund and self._office_is_sound else None
         expected = self._expected(office) if office else []
         earned, reserving, cases = self._earned(expected), self._reserving(expected), self._cases()
-        holdings, lines = self._assets(fund)
+        holdings, lines = self._assets(fund, _price_inflation(earned))
         investments = self._investments(holdings, lines["value"].sum())
         scenarios = self._scenarios(investments, earned)
         overrides = self._reader.read(RULES)
@@ -167,7 +180,7 @@ class _EstateLoader:
             growth=Growth(
                 settings["growth"],
                 settings["size_growth"],
-                earned.expenses.inflation if expense_growth is None else expense_growth,
+                earned.expense_inflation if expense_growth is None else expense_growth,
             ),
             years=int(settings["years"]),
             remedies=Remedies(*(settings[each.name] for each in fields(Remedies))),
@@ -248,7 +261,10 @@ class _EstateLoader:
         known, reserving = self._office.experience if self._office else {}, {}
         for row, record in rows.records():
             if (own := known.get(record["experience"])) and (prudent := known.get(record["reserving"])):
-                reserving[own.name] = prudent
+                assert self._office is not None
+                reserving[own.name] = with_overheads_shared(prudent, self._office.closing, own.name)
+                for fault in _unfit(own, prudent):
+                    rows.problem(row, "reserving", fault)
                 if differ := [name for name in _BONUS_TERMS if not _same(getattr(own, name), getattr(prudent, name))]:
                     message = (
                         f"the two rows must test the same bonuses, but differ in {', '.join(differ)}. Correct one."
@@ -282,7 +298,7 @@ class _EstateLoader:
             for name, own in cases
         ]
 
-    def _assets(self, fund: str | None) -> tuple[pd.DataFrame | None, pd.DataFrame]:
+    def _assets(self, fund: str | None, inflation: float) -> tuple[pd.DataFrame | None, pd.DataFrame]:
         """The holdings, if there is a register, and the lines that add up to the fund's assets."""
         reader, office, stated = self._reader, self._office, self._rows.filled["assets"].any()
         holdings, lines = None, {"As stated": self._settings["assets"] or 0.0}
@@ -295,7 +311,12 @@ class _EstateLoader:
             linked = list(units["linked_fund"].dropna()) if units else []
             register = load_assets(rows, office.funds, linked, office.closing.date)
             if fund and office.closing.date:
-                holdings = fund_holdings(register, fund, office.closing.date)
+                holdings = fund_holdings(register, fund, office.closing.date, inflation)
+                if (holdings["kind"] == AssetKind.INDEX_LINKED).any():
+                    self._warn(
+                        f"index-linked stock is taken as fixed interest that pays what it would if prices rose by "
+                        f"{inflation:.2%} a year. It does not follow a scenario's prices."
+                    )
                 values = holdings.groupby("holding")["value"].sum()
                 lines = {each.capitalize(): values[each] for each in Holding if each in values}
                 if not lines and not reader.findings.problems:
@@ -335,8 +356,14 @@ class _EstateLoader:
         return load_paths(rows, int(self._settings["years"]), _central_rates(investments, earned))
 
 
+def _price_inflation(earned: Experience | None) -> float:
+    if earned is None:
+        return 0.0
+    return earned.expense_inflation if earned.price_inflation is None else earned.price_inflation.growth(1) - 1
+
+
 def _central_rates(investments: Investments | None, earned: Experience | None) -> Mapping[str, float]:
     """Nil where other problems leave them unknown, so that the scenarios can still be checked."""
     if not (investments and earned):
         return {each.name: 0.0 for each in fields(Paths)}
-    return investments.central_rates(earned.expenses.inflation)
+    return investments.central_rates(earned.expense_inflation)

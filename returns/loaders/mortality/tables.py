@@ -10,7 +10,7 @@ from returns.errors import InputError, Problem, suggestion
 from returns.loaders import parsing
 from returns.loaders.files.books import open_book, read_file
 from returns.loaders.files.grid import Grid
-from returns.loaders.mortality import catalogue, xtbml
+from returns.loaders.mortality import catalogue, improvements, projected, xtbml
 from returns.loaders.mortality import exports as mortality_exports
 from returns.loaders.mortality.files import sheet_of_rates
 from returns.loaders.mortality.grids import (
@@ -26,7 +26,7 @@ from returns.loaders.mortality.headings import cell_text, names_rates
 from returns.loaders.mortality.names import BRACKETS, TableName, folded
 from returns.loaders.mortality.xtbml import TableRefused
 from returns.loaders.parsing import CellError, Convention
-from returns.loaders.sheets.columns import Column, Number, Rate, Sheet, Text, spelling
+from returns.loaders.sheets.columns import Column, Number, Rate, Sheet, Text, code, spelling
 from returns.loaders.sheets.headers import find_header
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
@@ -77,6 +77,7 @@ class MortalityTables:
         self._names: list[str] = []
         self._keyed: dict[str, TableName] = {}
         """The tables of a mortality sheet that has further key columns, each of which is read when it is named."""
+        self._improvements = improvements.listed_scales(reader)
         with reader.gathering():
             if (grid := reader.grid(MORTALITY)) and (grid.height < 2 or self._is_listed(grid)):
                 self._add(self._listed_rows(grid), MORTALITY.name)
@@ -125,6 +126,9 @@ class MortalityTables:
         try:
             if own := self._own_table(name):
                 return own
+            if later := projected.table(name.source):
+                name.allow_only()
+                return later, later
             by_sex = catalogue.key(name.source) in map(catalogue.key, catalogue.BY_SEX)
             names = [name.source + sex if by_sex else name.source for sex in "MF"]
             male, female = (catalogue.table(self._number(each)) for each in names)
@@ -309,7 +313,18 @@ class MortalityTables:
         self._own[_key(name)] = tables.get("M", only), tables.get("F", only)
 
     def improvement(self, typed: str, base_year: float) -> Improvement:
-        """A flat yearly rate, or a published scale by name or number."""
+        """One of the user's own, a flat yearly rate, or a published scale by name or number."""
+        if code(typed) not in self._improvements and (sheet := self._sheet_called(typed)):
+            self._improvements[code(typed)] = None
+            with self._reader.gathering():
+                if grid := self._reader.grid(_OwnSheet(sheet, "", ())):
+                    self._improvements[code(typed)] = improvements.grid_scale(grid, self._reader)
+        if code(typed) in self._improvements:
+            if (own := self._improvements[code(typed)]) is None:
+                raise AlreadyReported
+            return Improvement(typed, own[0], base_year, own[1])
+        if spelling(typed) == spelling(projected.SERIES_92):
+            return projected.improvement(base_year)
         if parsing.decimal_evidence(typed) or re.fullmatch(
             r"[-0-9.,]{1,2}|[-0-9., ]+%|0\.[0-9]+|[0-9.]+e-[0-9]+", typed
         ):
@@ -320,9 +335,10 @@ class MortalityTables:
             return Improvement(f"{rate * 100:g}%", np.array([rate]), base_year)
         number = self._number(typed, "improvement scale")
         try:
-            return Improvement(str(number), xtbml.improvement_scale(catalogue.document(number)), base_year)
+            falls, first_year = xtbml.improvement_scale(catalogue.document(number))
         except TableRefused as reason:
             raise CellError(f'table "{typed}" cannot be used for improvement: {reason}.') from None
+        return Improvement(str(number), falls, base_year, first_year)
 
 
 def _key(name: TableName) -> str:

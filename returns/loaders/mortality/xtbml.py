@@ -178,13 +178,19 @@ def build_table(
     return MortalityTable(name, source, rates, ultimate[last], tuple(oldest_entrants))
 
 
-def improvement_scale(filed: Filed) -> Floats:
-    """Yearly falls in mortality by age from 0. Ages outside the scale take its nearest rate."""
+def improvement_scale(filed: Filed) -> tuple[Floats, int | None]:
+    """Yearly falls in mortality by age from 0 and, if the scale has them, by calendar year; and the first such year.
+
+    Ages outside the scale take its nearest rate.
+    """
     if filed.content != "Projection Scale" or not any(part.figures for part in filed.parts):
         raise TableRefused("it is not an improvement scale")
-    if len(filed.parts) > 1 or filed.parts[0].has_durations:
-        raise TableRefused("only scales by age alone can be used")
-    ages, falls = [age for (age,) in filed.parts[0].figures], list(filed.parts[0].figures.values())
-    if np.median(falls) < 0 or np.abs(falls).max() > 0.2:
+    figures = filed.parts[0].figures
+    ages, years = sorted({index[0] for index in figures}), sorted({index[1:] for index in figures})
+    by_calendar_year = years[0] >= (1900,) and len(figures) == len(ages) * (years[-1][0] - years[0][0] + 1)
+    if len(filed.parts) > 1 or (filed.parts[0].has_durations and not by_calendar_year):
+        raise TableRefused("only scales by age, or by age and calendar year, can be used")
+    if np.median(list(figures.values())) < 0 or np.abs(list(figures.values())).max() > 0.2:
         raise TableRefused("its figures are not yearly falls in mortality")
-    return np.interp(np.arange(max(ages) + 1), ages, falls)
+    falls = [np.interp(np.arange(ages[-1] + 1), ages, [figures[age, *year] for age in ages]) for year in years]
+    return (np.column_stack(falls), years[0][0]) if by_calendar_year else (falls[0], None)

@@ -15,6 +15,7 @@ from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, 
 from returns.loaders.sheets.rows import Rows
 from returns.model.accounts import BONUS_PAID, SHAREHOLDERS, Account, Cause, Fund, Item
 from returns.model.product import Product
+from returns.model.treaty import shares_ceded
 from returns.model.vocabulary import PAYS_ON_DEATH, Floats
 
 _SIGNED = Money(-1e15)
@@ -229,6 +230,13 @@ def complete_exits(
     exits.loc[exits["frequency"] == SINGLE_PREMIUM, ["premium", "frequency"]] = 0.0, 1.0
     assurances = [name for name, product in products.items() if product and product.type in PAYS_ON_DEATH]
     claim = (exits["paid"] / exits["count"].fillna(1.0)).where(exits["class"].isin(assurances))
+    for product in (each for each in products.values() if each and each.treaties):
+        own = (exits["class"] == product.name) & exits["reinsured"].isna() & exits["sum_assured"].notna()
+        open_treaties = sum(
+            2**n for n, each in enumerate(product.treaties) if (each.written_to or dt.date.max) >= start
+        )
+        sums = exits["sum_assured"][own].to_numpy(float)
+        exits.loc[own, "reinsured"] = shares_ceded(product.treaties, sums, np.full(len(sums), open_treaties))[0]
     return exits.assign(
         elapsed=years_since_opening(exits, opening, start),
         sum_assured=exits["sum_assured"].fillna(claim.where(exits["cause"] == Cause.DEATH)),

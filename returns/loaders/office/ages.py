@@ -1,8 +1,10 @@
 """Ages and durations from dates, and whether the tables cover them."""
 
 import datetime as dt
+from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from returns.loaders.files.grid import Mask
@@ -92,33 +94,56 @@ def check_cover(rows: Rows, members: Mask, basis: Basis) -> None:
     duration, term = rows["duration"].clip(lower=0).to_numpy(), rows["term"].to_numpy()
     pays = (rows["premium"] > 0).to_numpy() & (duration < rows["premium_term"].to_numpy())
     from_entry = pays & (basis.method is Method.NET_PREMIUM)
-    deferred = members & (rows["type"] == PolicyType.DEFERRED_ANNUITY).to_numpy()
-    _check_mortality(rows, members, basis.mortality, np.where(from_entry, 0, duration), duration, term)
-    _check_mortality(rows, deferred, basis.mortality_after_vesting, term, term, np.full(len(rows), np.inf))
+    vests = (rows["type"] == PolicyType.DEFERRED_ANNUITY) | (rows["annuity_per_cash"] > 0)
+    from_entry &= rows["stated_net_premium"].isna().to_numpy()
+    for prefix, present, alive in _lives(rows, members):
+        # One that has died still counts in the net premium.
+        first, now = np.where(from_entry, 0, duration), np.where(alive, duration, 0.0)
+        _check_life(rows, present & (alive | from_entry), prefix, basis.mortality, first, now, term)
+        vesting = present & (alive | from_entry) & vests.to_numpy()
+        _check_life(rows, vesting, prefix, basis.mortality_after_vesting, term, term, np.full(len(rows), np.inf))
 
 
-def _check_mortality(rows: Rows, members: Mask, mortality: Mortality, first: Floats, now: Floats, last: Floats) -> None:
-    two_lives = rows["lives"].notna().to_numpy() & rows.filled["lives"]
-    two_lives[two_lives] = rows["lives"].to_numpy()[two_lives] != Lives.SINGLE
-    for prefix, lives in (("", members), ("second_", members & two_lives)):
-        if not lives.any():
-            continue
-        if mortality.by_sex:
-            rows.require(lives, f"{prefix}sex", "Give M or F: the basis has a table for each sex.")
-        female = rows[f"{prefix}female"].to_numpy()
-        for table, of_sex in ((mortality.male, lives & ~female), (mortality.female, lives & female)):
-            _check_table(rows, of_sex, prefix, table, first, now, last)
+def _lives(rows: Rows, members: Mask) -> Iterator[tuple[str, Mask, Mask]]:
+    """For each life: the prefix of its columns, the policies that have it, and those in which it is alive."""
+    lives = rows["lives"].to_numpy()[members]
+    two, first_alive, second_alive = np.zeros((3, len(rows)), bool)
+    two[members] = pd.notna(lives) & (lives != Lives.SINGLE)
+    first_alive[members], second_alive[members] = lives != Lives.SECOND_ALONE, lives != Lives.FIRST_ALONE
+    yield "", members, first_alive
+    yield "second_", two, second_alive
+
+
+def require_smokers(rows: Rows, members: Mask, where: str) -> None:
+    for prefix, present, alive in _lives(rows, members):
+        rows.require(present & alive, f"{prefix}smoker", f"Give yes or no: {where} has tables for smokers.")
+
+
+def _check_life(
+    rows: Rows, lives: Mask, prefix: str, mortality: Mortality, first: Floats, now: Floats, last: Floats
+) -> None:
+    if not lives.any():
+        return
+    if mortality.by_sex:
+        rows.require(lives, f"{prefix}sex", "Give M or F: the basis has a table for each sex.")
+    if mortality.smokers:
+        rows.require(lives, f"{prefix}smoker", "Give yes or no: the basis has tables for smokers.")
+    number = rows[f"{prefix}female"].to_numpy() + 2 * (rows[f"{prefix}smoker"].to_numpy() & bool(mortality.smokers))
+    for each in np.unique(number[lives]):
+        _check_table(rows, lives & (number == each), prefix, mortality.tables[each], first, now, last)
 
 
 def _check_table(
     rows: Rows, lives: Mask, prefix: str, adjusted: AdjustedTable, first: Floats, now: Floats, last: Floats
 ) -> None:
     table, entry = adjusted.table, rows[f"{prefix}entry_age"].to_numpy() + adjusted.rating
+    own_rating = np.nan_to_num(rows[f"{prefix}age_rating"].to_numpy())
+    entry = entry + own_rating
     column = f"{prefix}birth_date" if rows.filled[f"{prefix}birth_date"][lives].any() else f"{prefix}entry_age"
     selected = adjusted.select & (first < table.select_period)
     lowest = table.first_select_age if adjusted.select else table.first_age
     too_young = np.where(selected, entry < lowest, entry + np.floor(first) < table.first_age)
-    rated = " after rating" if adjusted.rating else ""
+    rated = " after rating" if adjusted.rating or own_rating[lives].any() else ""
     rows.reject(
         lives & too_young,
         column,

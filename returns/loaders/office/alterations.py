@@ -13,7 +13,7 @@ from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, 
 from returns.loaders.sheets.rows import Rows
 from returns.model.accounts import ALTERABLE, Alteration
 from returns.model.product import Product
-from returns.model.vocabulary import PolicyType
+from returns.model.vocabulary import HAS_UNITS, PolicyType
 
 _KIND = Choice.of(
     Alteration,
@@ -44,7 +44,8 @@ ALTERATIONS = Sheet(
         replace(POLICIES["policy_id"], help="Give the reference of the policy. It may have several rows."),
         Column("date", Date(past=True), "Give the day on which the change took effect.", True,
                synonyms=("alteration date", "effective date", "date of alteration")),
-        Column("kind", _KIND, "What was done. A revival takes its terms from the policies sheet.",
+        Column("kind", _KIND, "What was done. A revival takes its terms from the policies sheet, and any change "
+               "takes from there the ratings, indexation and other terms that have no column here.",
                default="alteration", synonyms=("reason", "alteration")),
         *_NEW_TERMS,
         Column("count", Number(), "For a revival, how many of a model point's policies came back. If blank, all."),
@@ -100,8 +101,13 @@ def _check_kinds(rows: Rows, opening: pd.DataFrame, closing: pd.DataFrame) -> No
     has_terms = np.any([rows.filled[column.name] for column in _NEW_TERMS], axis=0)
     message = "a revival takes its terms from the policies sheet. Remove them from this row."
     rows.reject(revival & has_terms, "kind", message)
-    linked = rows.among("policy_id", opening["policy_id"][opening["type"] == PolicyType.UNIT_LINKED])
-    says_enough = has_terms | revival | (kind == Alteration.PAID_UP) | (part_surrender & linked & rows.filled["paid"])
+    linked = rows.among("policy_id", opening["policy_id"][opening["type"].isin(HAS_UNITS)])
+    says_enough = (
+        has_terms
+        | revival
+        | kind.isin([Alteration.PAID_UP, Alteration.RERATING])
+        | (part_surrender & linked & rows.filled["paid"])
+    )
     rows.reject(named & ~says_enough, "policy_id", "this row changes nothing. Give the policy's new terms.")
     rows.reject(
         (kind == Alteration.PAID_UP) & (rows["premium"] > 0), "premium", "a paid-up policy has none. Remove it."
@@ -121,11 +127,12 @@ def _check_terms(rows: Rows, opening: pd.DataFrame, products: Mapping[str, Produ
     linked, known = types == PolicyType.UNIT_LINKED, types.notna()
     duration = rows["duration"].fillna(was["duration"] + rows["elapsed"])
     rows.reject(rows["term"] < duration, "term", "this term had already run out. Count it from the policy's start.")
-    for_life = types.isin([PolicyType.WHOLE_LIFE, PolicyType.ANNUITY, PolicyType.UNIT_LINKED])
+    for_life = types.isin([PolicyType.WHOLE_LIFE, PolicyType.ANNUITY, *HAS_UNITS])
     rows.require(known & ~for_life & (latest("term") == np.inf), "term", "The new class needs one.")
     rows.require(linked & latest("linked_fund").isna(), "linked_fund", "The new class needs one.")
     no_second = latest("second_entry_age").isna() & ~rows.filled["second_birth_date"]
     rows.require(known & (latest("lives") != "single") & no_second, "second_birth_date", "Or give second_entry_age.")
     for column in ("linked_fund", "units", "capital_units"):
         stated = rows[column].notna() & (rows[column] != 0)
-        rows.reject(known & ~linked & stated, column, "this policy is not unit linked. Remove this.")
+        allowed = types.isin(HAS_UNITS) if column == "units" else linked
+        rows.reject(known & ~allowed & stated, column, "this policy is not unit linked. Remove this.")

@@ -9,13 +9,14 @@ import pandas as pd
 from returns.actuarial.assets import asset_figures
 from returns.loaders.sheets.columns import Choice, Column, Date, Money, Rate, Sheet, Text, Yearly
 from returns.loaders.sheets.rows import Rows
-from returns.model.accounts import FIXED_INTEREST, SHAREHOLDERS, AssetKind
+from returns.model.accounts import SHAREHOLDERS, STOCK, AssetKind
 
 FUND = Column("fund", Text(), f'A row of the funds sheet, or "{SHAREHOLDERS}". It may be blank if there is one fund.')
 _KIND = Choice.of(
     AssetKind,
     {"gilts": "government stock", "gilt": "government stock", "bonds": "other fixed interest", "equity": "equities",
-     "shares": "equities", "property": "land", "mortgages": "loans", "cash": "deposits", "debtors": "other"},
+     "shares": "equities", "property": "land", "mortgages": "loans", "cash": "deposits", "debtors": "other",
+     "index-linked": "index-linked stock", "index-linked gilts": "index-linked stock"},
 )  # fmt: skip
 
 ASSETS = Sheet(
@@ -28,10 +29,15 @@ ASSETS = Sheet(
         Column("linked_fund", Text(), "The linked fund that it belongs to, if any."),
         Column("market_value", Money(), "With any accrued interest.", True, synonyms=("value", "MV")),
         Column("inadmissible", Money(), "The part of the market value that may not be counted.", default=0),
-        Column("income", Yearly(), "Expected next year, before tax. For fixed interest, the coupons if blank."),
-        Column("nominal", Money(), "For fixed interest, the amount redeemed.", synonyms=("par", "face value")),
-        Column("coupon", Rate(0, 0.24), "For fixed interest, the rate a year, paid half-yearly."),
-        Column("redemption_date", Date(), "For fixed interest; blank if undated.", synonyms=("maturity date",)),
+        Column("income", Yearly(), "Expected next year, before tax. For stock, the coupons if blank."),
+        Column(
+            "nominal",
+            Money(),
+            "For stock, the amount redeemed; if index-linked, at today's prices.",
+            synonyms=("par", "face value"),
+        ),
+        Column("coupon", Rate(0, 0.24), "For stock, the rate a year, paid half-yearly."),
+        Column("redemption_date", Date(), "For stock; blank if undated.", synonyms=("maturity date",)),
     ),
     ("asset register", "investments"),
 )
@@ -56,12 +62,12 @@ def load_assets(
     if not linked_funds:
         rows.reject(rows.filled["linked_fund"], "linked_fund", "there is no sheet units to list this fund. Add one.")
     rows.refer("linked_fund", linked_funds, "units")
-    fixed = rows["kind"].isin(FIXED_INTEREST).to_numpy()
+    fixed = rows["kind"].isin(STOCK).to_numpy()
     yielding = fixed & ~rows.filled["linked_fund"] & (rows["fund"] != SHAREHOLDERS).to_numpy()
     for column in ("nominal", "coupon"):
         rows.require(yielding, column, "The redemption yield needs it.")
     for column in ("nominal", "coupon", "redemption_date"):
-        message = "only fixed interest has this. Remove it, or correct the kind."
+        message = "only fixed interest and index-linked stock have this. Remove it, or correct the kind."
         rows.reject(rows[column].notna() & rows["kind"].notna() & ~fixed, column, message)
     price = rows["market_value"] / rows["nominal"]
     message = "the market value is under a fiftieth, or over five times, the nominal. Check that both are in one unit."

@@ -11,7 +11,7 @@ from returns.loaders.sheets.columns import YES_NO, Choice, Column, Money, Number
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
 from returns.model.basis import Basis, BeforeVesting, Expenses
-from returns.model.mortality import Improvement, Mortality
+from returns.model.mortality import AdjustedTable, Improvement, Mortality
 from returns.model.vocabulary import CONTINUOUS, BonusKind, FractionalAges, Method
 
 Found = TypeVar("Found")
@@ -44,13 +44,21 @@ MORTALITY_COLUMNS = (
     Column("vested_mortality", Text(), "For deferred annuities, the table once in payment, if it differs. "
            "They then take any improvement only from vesting."),
     Column("female_vested_mortality", Text(), "The same for women, if it differs."),
-    Column("improvement", Text(), "The yearly fall in mortality: a rate, or the name or number of a scale."),
+    Column("improvement", Text(), 'The yearly fall in mortality: a rate, a scale of your own, "92 series", or the '
+           "name or number of a published scale."),
     Column("female_improvement", Text(), "The same for women, if it differs."),
     Column("improvement_from", Number(1900, 2100), "The calendar year whose mortality the table shows."),
     Column("fractional_ages", Choice.of(FractionalAges, {"udd": "uniform", "hyperbolic": "balducci"}),
            "How deaths fall within a year.", default="uniform"),
 )  # fmt: skip
+SMOKER_COLUMNS = (
+    Column("smoker_mortality", Text(), "The table for smokers, until any vesting. The others then serve non-smokers.",
+           synonyms=("male smoker mortality",)),
+    Column("female_smoker_mortality", Text(), "The same for women, if it differs."),
+)  # fmt: skip
 _NET_PREMIUM_COLUMNS = (
+    Column("paid_up_expense", Yearly(), "Net premium method: the expense of a policy in each year in which it pays "
+           "no premium. It rises by the inflation.", default=0),
     Column("zillmer", Rate(0, 0.1), "Net premium method: the allowance, as a share of the basic sum.", default=0),
     Column("net_premium_cap", Cap(), "Net premium method: the most that is valued, as a share of the office premium.",
            default="100%"),
@@ -86,6 +94,8 @@ BASES = Sheet(
         Column("interest", INTEREST, "The valuation rate a year, net of any tax.", True,
                synonyms=("interest rate", "rate of interest", "valuation rate")),
         *MORTALITY_COLUMNS,
+        *SMOKER_COLUMNS,
+        Column("price_inflation", INTEREST, "The yearly rise in prices, for benefits and premiums that follow them."),
         Column("claims_paid", Choice(CLAIM_TIMES, {"immediate": "immediately"}), "When a death claim is paid.",
                default="end of year"),
         Column("instalments", Choice({"exact": False, "woolhouse": True}),
@@ -104,7 +114,7 @@ OPENING_BASES = replace(
 )
 
 UNUSED_BY = {
-    Method.NET_PREMIUM: (*EXPENSE_COLUMNS, *BONUS_COLUMNS),
+    Method.NET_PREMIUM: (*(each for each in EXPENSE_COLUMNS if each.name != "inflation"), *BONUS_COLUMNS),
     Method.GROSS_PREMIUM: (*_NET_PREMIUM_COLUMNS, *BONUS_COLUMNS),
     Method.BONUS_RESERVE: _NET_PREMIUM_COLUMNS,
 }
@@ -118,6 +128,12 @@ def load_bases(rows: Rows, tables: MortalityTables) -> dict[str, Basis | None]:
             stated = rows[column.name].notna() & (rows[column.name] != column.kind.parse(column.default, Convention()))
             message = f"the {method} method makes no use of the {column.label}. Remove it, or change the method."
             rows.reject(stated & (rows["method"] == method), column.name, message)
+    idle = (rows["method"] == Method.NET_PREMIUM) & (rows["paid_up_expense"] == 0) & (rows["inflation"].fillna(0) != 0)
+    message = (
+        "the net premium method makes no use of the inflation without a paid_up_expense. Remove it, or change "
+        "the method."
+    )
+    rows.reject(idle, "inflation", message)
     return {record["basis"]: _basis(rows, row, record, tables) for row, record in rows.records() if record["basis"]}
 
 
@@ -143,6 +159,8 @@ def _basis(rows: Rows, row: int, record: dict[str, Any], tables: MortalityTables
         interim_bonus=record["interim_bonus"],
         surrender_floor=record["surrender_floor"],
         unit_growth=record["unit_growth"],
+        price_inflation=record["price_inflation"],
+        paid_up_expense=record["paid_up_expense"],
         origin=rows.origin(row, "interest"),
         stated_bonus_kind=stated_bonus_kind(rows, row),
     )
@@ -200,38 +218,53 @@ def _improved(
 ) -> tuple[Mortality, Mortality | None]:
     def improved(table: Mortality, kind: type[Mortality] = Mortality) -> Mortality:
         male, female = replace(table.male, improvement=men), replace(table.female, improvement=women)
-        return kind(male, female, table.fractional_ages)
+        smokers = table.smokers and (
+            replace(table.smokers[0], improvement=men),
+            replace(table.smokers[1], improvement=women),
+        )
+        return kind(male, female, table.fractional_ages, smokers)
 
     return (improved(mortality, BeforeVesting), improved(vested)) if vested else (improved(mortality), None)
+
+
+def _look_up(
+    rows: Rows, row: int, record: Mapping[str, Any], column: str, find: Callable[[str], Found]
+) -> Found | None:
+    try:
+        return find(record[column]) if record.get(column) else None
+    except CellError as fault:
+        rows.problem(row, column, str(fault))
+    except AlreadyReported:
+        pass
+    return None
+
+
+def tables_named(
+    rows: Rows, row: int, record: Mapping[str, Any], column: str, tables: MortalityTables
+) -> Mortality | None:
+    """From a column, and any that are named as it is but for female_, smoker_ or female_smoker_ in front."""
+
+    def by_sex(name: str) -> tuple[AdjustedTable, AdjustedTable] | None:
+        both, women = (_look_up(rows, row, record, each, tables.adjusted) for each in (name, f"female_{name}"))
+        if record.get(f"female_{name}") and not record.get(name) and not rows.sheet[name].required:
+            rows.problem(row, f"female_{name}", f"there is no {rows.sheet[name].label} for men. Give both tables.")
+        return both and (both[0], (women or both)[1])
+
+    fractional_ages = FractionalAges(record.get("fractional_ages") or FractionalAges.UNIFORM)
+    others, smokers = by_sex(column), by_sex(f"smoker_{column}")
+    return others and Mortality(*others, fractional_ages, smokers)
 
 
 def load_mortality(
     rows: Rows, row: int, record: dict[str, Any], tables: MortalityTables
 ) -> tuple[Mortality | None, Mortality | None]:
     """The mortality of a row that has MORTALITY_COLUMNS, and its mortality after vesting if that differs."""
-
-    def look_up(column: str, find: Callable[[str], Found]) -> Found | None:
-        try:
-            return find(record[column]) if record[column] else None
-        except CellError as fault:
-            rows.problem(row, column, str(fault))
-        except AlreadyReported:
-            pass
-        return None
-
-    def by_sex(column: str) -> Mortality | None:
-        both, women = look_up(column, tables.adjusted), look_up(f"female_{column}", tables.adjusted)
-        fractional_ages = FractionalAges(record["fractional_ages"] or FractionalAges.UNIFORM)
-        return Mortality(both[0], (women or both)[1], fractional_ages) if both else None
-
     improves = record["improvement"] or record["female_improvement"]
-    if record["female_vested_mortality"] and not record["vested_mortality"]:
-        rows.problem(row, "female_vested_mortality", "there is no vested mortality for men. Give both tables.")
     if bool(improves) != _is_stated(rows, row, "improvement_from"):
         rows.problem(row, "improvement_from", "an improvement and the year it runs from go together. Give both.")
-    mortality, vested = by_sex("mortality"), by_sex("vested_mortality")
+    mortality, vested = (tables_named(rows, row, record, name, tables) for name in ("mortality", "vested_mortality"))
     men, women = (
-        look_up(column, lambda typed: tables.improvement(typed, record["improvement_from"] or 0.0))
+        _look_up(rows, row, record, column, lambda typed: tables.improvement(typed, record["improvement_from"] or 0.0))
         for column in ("improvement", "female_improvement")
     )
     return _improved(mortality, vested, men, women or men) if mortality else (None, None)

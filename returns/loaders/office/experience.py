@@ -9,20 +9,22 @@ from returns.loaders.office.bases import (
     EXPENSE_COLUMNS,
     INTEREST,
     MORTALITY_COLUMNS,
+    SMOKER_COLUMNS,
     load_expenses,
     load_mortality,
     stated_bonus_kind,
 )
 from returns.loaders.office.scales import RateOrScale, Scales
-from returns.loaders.sheets.columns import YES_NO, Choice, Column, Rate, Sheet, Text
+from returns.loaders.sheets.columns import YES_NO, Choice, Column, Rate, Sheet, Span, Text, Yearly
 from returns.loaders.sheets.rows import Rows
-from returns.model.experience import Experience
+from returns.model.experience import Experience, Overheads
+from returns.model.office import YearEnd
 from returns.model.vocabulary import BonusKind
 
-_SCALES = ("interest", "withdrawals", "commission", "terminal_bonus", "maturity_bonus", "asset_share_paid")
+_SCALES = ("interest", "withdrawals", "commission", "terminal_bonus", "maturity_bonus", "asset_share_paid", "paid_up")
 _PLAIN = (
     "tax_rate", "expense_relief", "unit_growth", "premium_expenses_inflate", "bonus_rate", "interim_bonus",
-    "reserve_accrues_bonus",
+    "reserve_accrues_bonus", "cash_take_up", "expenses_follow_prices", "investment_expenses",
 )  # fmt: skip
 
 EXPERIENCE = Sheet(
@@ -34,14 +36,28 @@ EXPERIENCE = Sheet(
         Column("tax_rate", Rate(0, 0.9), "Tax on the investment return.", default=0),
         Column("expense_relief", Rate(0, 0.9), "Tax relief on expenses and commission.", default=0),
         Column("unit_growth", INTEREST, "The growth of units after tax and before charges. If blank, the net return."),
-        *(column for column in MORTALITY_COLUMNS if "vested" not in column.name),
+        *(column for column in MORTALITY_COLUMNS if column.name != "vested_interest"),
+        *SMOKER_COLUMNS,
+        Column("price_inflation", RateOrScale(INTEREST), "The rise in prices: one rate, or a curve of spot rates.",
+               synonyms=("inflation curve",)),
         Column("withdrawals", RateOrScale(Rate()), "Lapses and surrenders a year.", default=0, synonyms=("lapses",)),
+        Column("paid_up", RateOrScale(Rate()), "Of savings policies that pay premiums, the share that stop each year.",
+               default=0, synonyms=("paid up rate",)),
+        Column("cash_take_up", Rate(), "Where cash or an annuity may be taken at vesting, the share that take cash. "
+               "If blank, each takes whichever costs more on its valuation basis."),
         Column("decrements", Choice({"deaths first": True, "together": False}),
                "Whether survivors withdraw, or deaths and withdrawals act together.", default="deaths first"),
         Column("deaths_paid", Choice({"end of step": False, "start of step": True}), "When death claims are paid.",
                default="end of step"),
         *EXPENSE_COLUMNS,
         Column("premium_expenses_inflate", YES_NO, "Whether the renewal share of premiums inflates too.", default="no"),
+        Column("expenses_follow_prices", YES_NO, "Whether the inflation of expenses is on top of price_inflation.",
+               default="no"),
+        Column("overheads", Yearly(), "In all, shared equally among the policies in force that take this row.",
+               default=0),
+        Column("overheads_fixed_for", Span(0, 125, whole=True), "Years for which they do not fall as policies leave.",
+               default=0),
+        Column("investment_expenses", Rate(0, 0.05), "A year, as a share of the reserves, units included.", default=0),
         Column("commission", RateOrScale(Rate(0, 2)), "Commission as a share of each premium.", default=0),
         replace(BONUS_COLUMNS[0], help="The reversionary bonus a year."),
         *BONUS_COLUMNS[1:],
@@ -72,8 +88,10 @@ def load_experience(rows: Rows, tables: MortalityTables, scales: Scales) -> dict
 def _experience(
     rows: Rows, row: int, record: dict[str, Any], tables: MortalityTables, scales: Scales
 ) -> Experience | None:
-    unvested = dict.fromkeys(("vested_mortality", "female_vested_mortality"))
-    mortality, _ = load_mortality(rows, row, record | unvested, tables)
+    mortality, vested = load_mortality(rows, row, record, tables)
+    for column, needs in (("expenses_follow_prices", "price_inflation"), ("overheads_fixed_for", "overheads")):
+        if record[column] and not (rows.filled[needs][rows.frame.index == row].item()):
+            rows.problem(row, column, f"this is used only with {needs}. Give that, or remove this.")
     by_time: dict[str, Any] = {name: scales.get(rows, row, name) for name in _SCALES}
     if by_time["asset_share_paid"] and by_time["maturity_bonus"]:
         rows.problem(row, "maturity_bonus", "maturities are paid by asset share, so this is not used. Remove one.")
@@ -82,6 +100,9 @@ def _experience(
     return Experience(
         name=record["experience"],
         mortality=mortality,
+        vested_mortality=vested,
+        price_inflation=None if record["price_inflation"] is None else scales.get(rows, row, "price_inflation"),
+        overheads=Overheads(record["overheads"], record["overheads_fixed_for"] if record["overheads"] else 0.0),
         deaths_first=record["decrements"],
         claims_at_start=record["deaths_paid"],
         expenses=load_expenses(record),
@@ -90,3 +111,14 @@ def _experience(
         **by_time,
         **{name: record[name] for name in _PLAIN},
     )
+
+
+def with_overheads_shared(experience: Experience, year_end: YearEnd, among: str = "") -> Experience:
+    """Among the policies that take the experience, or the one named."""
+    if not (overheads := experience.overheads).yearly:
+        return experience
+    policies = year_end.portfolio.frame
+    classes = [name for name, product in year_end.products.items() if product.experience == (among or experience.name)]
+    if not (count := float(policies["count"][policies["class"].isin(classes)].sum())):
+        return replace(experience, overheads=Overheads(overheads.yearly))
+    return replace(experience, overheads=replace(overheads, per_policy=overheads.yearly / count))

@@ -10,34 +10,40 @@ import pandas as pd
 
 from returns import workers
 from returns.errors import Problem
+from returns.loaders.mortality.improvements import IMPROVEMENTS
 from returns.loaders.mortality.tables import MORTALITY, MortalityTables
 from returns.loaders.office import accounts
 from returns.loaders.office.accounts import ANALYSIS, EXITS, FUNDS, LAST_RETURN, LEDGER
 from returns.loaders.office.alterations import ALTERATIONS, load_alterations
 from returns.loaders.office.assets import ASSETS, OPENING_ASSETS, load_assets
 from returns.loaders.office.bases import BASES, INTEREST, OPENING_BASES, load_bases, override_bases
+from returns.loaders.office.combinations import check_projection
 from returns.loaders.office.estate_sheets import ESTATE_SHEETS
-from returns.loaders.office.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience
-from returns.loaders.office.idle_settings import warn_of_history
+from returns.loaders.office.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience, with_overheads_shared
+from returns.loaders.office.further_terms import class_terms, take_class_terms
+from returns.loaders.office.idle_settings import Held, warn_of_history, warn_of_idle_settings
+from returns.loaders.office.linked_terms import LINKED_TERMS, add_linked_terms
 from returns.loaders.office.plausibility import warn_of_implausible
 from returns.loaders.office.policies import classify, load_portfolio
 from returns.loaders.office.policy_sheet import NEW_BUSINESS, OPENING_POLICIES, POLICIES
-from returns.loaders.office.products import LINKED_TERMS, PRODUCTS, add_linked_terms, load_products
+from returns.loaders.office.products import PRODUCTS, load_products
 from returns.loaders.office.profit_basis import PROFIT, PROFIT_TERMS, load_profit_basis
 from returns.loaders.office.rules import RULES, rules_on
 from returns.loaders.office.scales import SCALES, Scales
 from returns.loaders.office.status import Leavers, exits_of, part_by_status
-from returns.loaders.office.units import UNITS, load_units, set_unit_values
+from returns.loaders.office.treaties import TREATIES, add_treaties
+from returns.loaders.office.units import UNITS, load_units, set_unit_values, with_unitised
 from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
 from returns.loaders.sheets.currencies import CURRENCY_SETTING
 from returns.loaders.sheets.mapping import MAPPING
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
-from returns.model.accounts import Fund, Tolerances
+from returns.model.accounts import AssetKind, Fund, Tolerances
 from returns.model.basis import Basis
-from returns.model.office import Books, Office, YearEnd
+from returns.model.experience import Experience
+from returns.model.office import Books, Office, YearEnd, follows_prices
 from returns.model.product import ONLY_FUND, Product
-from returns.model.vocabulary import AgeDefinition, Method, Status
+from returns.model.vocabulary import AgeDefinition, Method, PolicyType, Status
 
 OFFICE = Sheet(
     "office",
@@ -54,6 +60,10 @@ OFFICE = Sheet(
         Column("opening_gilt_yield", INTEREST, "The same at the opening date."),
         Column("consols_yield", INTEREST, "The yield on Consols, where the rules limit equity yields to it."),
         Column("opening_consols_yield", INTEREST, "The same at the opening date."),
+        Column("price_inflation", INTEREST, "The yearly rise in prices expected, for the yield on index-linked stock."),
+        Column("opening_price_inflation", INTEREST, "The same at the opening date. If blank, as now."),
+        Column("price_rise", INTEREST, "The rise in prices since the opening date, at a yearly rate. Each indexed "
+               "policy's own must be within three points of it."),
         Column("steps", Choice({"monthly": 12, "yearly": 1}), "The step of projections.", default="monthly"),
         Column("surplus_tolerance", Money(), "The most surplus that may be left unexplained in each fund. If blank, "
                "about 0.1% of its premiums and 0.001% of its reserves."),
@@ -76,9 +86,9 @@ CONTROLS = Sheet(
     ("control totals",),
 )
 OFFICE_SHEETS = (
-    OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, UNITS, POLICIES,
-    OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, ASSETS, OPENING_ASSETS, LEDGER, ANALYSIS,
-    LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, MAPPING,
+    OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, TREATIES, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, IMPROVEMENTS,
+    UNITS, POLICIES, OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, ASSETS, OPENING_ASSETS, LEDGER,
+    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, MAPPING,
 )  # fmt: skip
 
 _DATE_OPTION = Sheet("options", "", (replace(OFFICE["valuation_date"], name="date", required=False, synonyms=()),))
@@ -127,15 +137,30 @@ class OfficeLoader:
         self._bases = self._read_bases()
         rows = reader.read(FUNDS)
         self._funds = accounts.load_funds(rows) if rows else {ONLY_FUND: Fund(ONLY_FUND, 0.0)}
-        projects = purpose in (Purpose.PROJECTION, Purpose.PROFIT)
+        self._projects = projects = purpose in (Purpose.PROJECTION, Purpose.PROFIT)
         rows = reader.read(EXPERIENCE, required=projects)
         if projects and rows is not None and not len(rows):
             rows.problem(None, "", "there is no experience below the header. Add a row.")
         self._experience = load_experience(rows, self.tables, self.scales) if rows else {}
+        self._opening_experience: dict[str, Experience | None] = {}
+        if self._whole and (rows := reader.read(OPENING_EXPERIENCE)):
+            rows.refer("experience", self._experience, "experience")
+            self._opening_experience = load_experience(rows, self.tables, self.scales)
+        self._product_rows: Rows | None = None
         self._products = self._read_products()
+        self._known = {name: product for name, product in (self._products or {}).items() if product}
         rows = reader.read(UNITS)
-        self._units = load_units(rows) if rows else (None, None)
+        units, opened = load_units(rows) if rows else (None, None), self._settings.get("opening_date")
+        years = round((self._date - opened).days / 365.25 * 12) / 12 if self._date and opened else 1.0
+        self._units = (
+            with_unitised(units[0], self._known.values()),
+            with_unitised(units[1], self._known.values(), years),
+        )
         self._linked_funds = list(rows["linked_fund"].dropna().unique()) if rows else []
+        if rows:
+            unitised = [name for name, product in self._known.items() if product.type is PolicyType.UNITISED]
+            message = "this is a unitised class, whose price is on the linked_terms sheet. Remove this, or rename it."
+            rows.reject(rows["linked_fund"].isin(unitised), "linked_fund", message)
 
     def office(self) -> Office | None:
         """None if there are no policies to make one of; a problem then says why."""
@@ -162,6 +187,15 @@ class OfficeLoader:
         controls = self._controls()
         if closing is None:
             return None
+        self._warn_of_idle_settings(closing, new_business)
+        experience = {name: each for name, each in self._experience.items() if each}
+        if opening:
+            before = {
+                name: each for name, each in experience.items() if each.overheads.yearly
+            } | self._opening_experience
+            rest["opening_experience"] = {
+                name: with_overheads_shared(each, opening) for name, each in before.items() if each
+            }
         return Office(
             name=self._settings.get("name") or reader.book.name,
             products=closing.products,
@@ -170,11 +204,18 @@ class OfficeLoader:
             age_definition=self._definition,
             controls=controls,
             funds=self._funds,
-            experience={name: each for name, each in self._experience.items() if each},
+            experience={name: with_overheads_shared(each, closing) for name, each in experience.items()},
             steps_a_year=self._settings.get("steps") or 12,
             new_business=new_business,
             **rest,
         )
+
+    def _warn_of_idle_settings(self, *year_ends: YearEnd | None) -> None:
+        if rows := self._product_rows:
+            names = rows["class"].drop_duplicates()
+            products = {row: self._known[names[row]] for row in names.index if names[row] in self._known}
+            held = Held.of(*(each.portfolio.frame for each in year_ends if each))
+            warn_of_idle_settings(rows, products, self._bases, self._experience, held)
 
     def _year_end(
         self,
@@ -187,10 +228,15 @@ class OfficeLoader:
     ) -> YearEnd:
         date = self._settings.get("opening_date") if opening else self._date
         classify(rows, self._products, next(iter(bases)) if len(bases) == 1 else "")
+        if self._product_rows:
+            take_class_terms(rows, class_terms(self._product_rows))
         if date is None and not self._reader.has(OFFICE) and self._overrides.date is None:
             self._ask_for_date(rows)
         set_unit_values(rows, self._units[opening], self._linked_funds, "opening price" if opening else "price")
-        portfolio = load_portfolio(rows, bases, date, self._definition, future, leavers.listing if leavers else None)
+        left = leavers.listing if leavers else None
+        portfolio = load_portfolio(rows, bases, date, self._definition, future, left, self._known)
+        if self._projects:
+            check_projection(rows, self._known, self._experience | (self._opening_experience if opening else {}))
         if not opening and not self._reader.findings.problems:
             warn_of_implausible(rows, portfolio, bases)
         if self._whole:
@@ -199,9 +245,8 @@ class OfficeLoader:
             frame = portfolio.frame.assign(paid_up=rows["status"] == Status.PAID_UP, **dates)
             portfolio = replace(portfolio, frame=frame)
         used = set(portfolio.frame["basis"].unique())
-        products = {name: product for name, product in (self._products or {}).items() if product}
         return YearEnd(
-            date, portfolio, {name: basis for name, basis in bases.items() if basis and name in used}, products
+            date, portfolio, {name: basis for name, basis in bases.items() if basis and name in used}, self._known
         )
 
     def _read_settings(self) -> dict[str, Any]:
@@ -243,7 +288,7 @@ class OfficeLoader:
         reader, bases = self._reader, self._bases
         # Only the products sheet can say which basis a class takes, and which classes earn future bonus.
         needed = len(bases) > 1 or any(basis and basis.method is Method.BONUS_RESERVE for basis in bases.values())
-        needed = needed or self._whole or self._purpose is Purpose.PROJECTION
+        needed = needed or reader.has(TREATIES) or self._whole or self._purpose is Purpose.PROJECTION
         rows = reader.read(PRODUCTS, required=needed)
         if rows is not None and not len(rows):
             rows.problem(None, "", "there are no classes below the header. Add them.")
@@ -253,6 +298,9 @@ class OfficeLoader:
             rows.frame["basis"], rows.filled["basis"][:] = None, False
         products = load_products(rows, bases, self._funds, self._experience, self.scales)
         add_linked_terms(products, rows, reader.read(LINKED_TERMS), self.tables, self.scales)
+        if treaties := reader.read(TREATIES):
+            add_treaties(products, treaties, bases, self.tables, self.scales)
+        self._product_rows = rows
         whole_share = [name for name, fund in self._funds.items() if fund.shareholder_share == 1]
         message = "shareholders take all this fund's surplus, so it can have no with-profits class. Correct one."
         rows.reject(rows["with_profits"].eq(True) & rows["fund"].isin(whole_share), "fund", message)
@@ -283,16 +331,17 @@ class OfficeLoader:
             )
             rules = rules_on(settings.get(date) or dt.date.max, overrides)
             yields = (settings.get(f"{prefix}{name}_yield") for name in ("gilt", "consols"))
-            found[f"{prefix}books"] = Books(
-                settings.get(date), rules, ledger[year], analysis[year], assets, self._units[year], *yields
-            )
+            inflation = settings.get(f"{prefix}price_inflation")
+            inflation = settings.get("price_inflation") if inflation is None else inflation
+            if rows and inflation is None:
+                message = "the yield on index-linked stock needs a price_inflation on the office sheet. Add it."
+                rows.reject((rows["kind"] == AssetKind.INDEX_LINKED) & ~rows.filled["linked_fund"], "kind", message)
+            books = Books(settings.get(date), rules, ledger[year], analysis[year], assets, self._units[year], *yields)
+            found[f"{prefix}books"] = replace(books, price_inflation=inflation, price_rise=settings.get("price_rise"))
         prices = settings.get("unit_price_tolerance")
         found["tolerances"] = Tolerances(
             settings.get("surplus_tolerance"), Tolerances.unit_prices if prices is None else prices
         )
-        if rows := reader.read(OPENING_EXPERIENCE):
-            rows.refer("experience", self._experience, "experience")
-            found["opening_experience"] = load_experience(rows, self.tables, self.scales)
         if rows := reader.read(LAST_RETURN):
             found["last_return"] = accounts.load_last_return(rows)
         return found
@@ -304,6 +353,9 @@ class OfficeLoader:
         if closing is None:
             return {}
         before, after = opening.portfolio.frame if opening else None, closing.portfolio.frame
+        if opening and self._settings.get("price_rise") is None and follows_prices(opening.portfolio.frame).any():
+            message = "some of these policies follow prices. Give the year's price_rise on the office sheet."
+            self._reader.findings.problems.append(Problem(message, opening.portfolio.source))
         exits = alterations = None
         if left is not None:
             exits = accounts.load_exits(left, before, after["policy_id"], products, start, end)

@@ -9,8 +9,17 @@ from returns.loaders.sheets.columns import spelling
 from returns.loaders.sheets.rows import Rows
 from returns.model.basis import Basis
 from returns.model.mortality import AdjustedTable
-from returns.model.office import Portfolio
-from returns.model.vocabulary import ANNUITIES, PAYS_AT_MATURITY, PAYS_ON_DEATH, Floats, Lives, PolicyType
+from returns.model.office import Portfolio, term_of
+from returns.model.vocabulary import (
+    ANNUITIES,
+    HAS_UNITS,
+    PAYS_AT_MATURITY,
+    PAYS_ON_DEATH,
+    TO_THE_SECOND_DEATH,
+    Floats,
+    Lives,
+    PolicyType,
+)
 
 OLDEST, OLDEST_ENTRANT, OLDEST_AT_TERM = 105, 95, 120
 LONGEST_GUARANTEE = 30
@@ -34,6 +43,10 @@ def warn_of_implausible(rows: Rows, portfolio: Portfolio, bases: Mapping[str, Ba
     _warn_of_sums(rows, portfolio.frame)
     _warn_of_premiums(rows, portfolio.frame, known)
     _warn_of_annuities(rows, portfolio.frame)
+    for column in ("extra_mortality", "second_extra_mortality"):
+        if rows.filled[column].sum() > 5 and (rows[column][rows.filled[column]] >= 1).all():
+            message = "every life has its mortality at least doubled. Give only the extra: 0 for a standard life."
+            rows.warn(rows.filled[column], column, message)
 
 
 def _given_as(rows: Rows, column: str, *others: str) -> str:
@@ -86,7 +99,7 @@ def _warn_of_annuities(rows: Rows, policies: pd.DataFrame) -> None:
 
 
 def _warn_of_premiums(rows: Rows, policies: pd.DataFrame, bases: Mapping[str, Basis]) -> None:
-    priced = ~policies["type"].isin([PolicyType.ANNUITY, PolicyType.UNIT_LINKED]) & (policies["sum_assured"] > 0)
+    priced = ~policies["type"].isin([PolicyType.ANNUITY, *HAS_UNITS]) & (policies["sum_assured"] > 0)
     paying = priced & (policies["premium"] > 0) & (policies["duration"] < policies["premium_term"])
     cost = pd.Series(np.nan, policies.index)
     for name, basis in bases.items():
@@ -95,8 +108,13 @@ def _warn_of_premiums(rows: Rows, policies: pd.DataFrame, bases: Mapping[str, Ba
             cost[own] = _rough_net_premium(policies.loc[own, _PRICED_BY], table, basis.interest)
     least = np.where(policies["type"].isin(_PROTECTION), LEAST_FOR_PROTECTION, LEAST_FOR_SAVINGS)
     # Cover to the second death may cost very little, and to the first about twice that of one life.
-    least = np.where(policies["lives"] == Lives.LAST_SURVIVOR, 0.0, least)
+    least = np.where(policies["lives"].isin(TO_THE_SECOND_DEATH), 0.0, least)
     most = np.where(policies["lives"] == Lives.JOINT, 2 * MOST, MOST)
+    # Rated lives and rising benefits cost more than the yardstick knows.
+    rated = (
+        (term_of(policies, "extra_mortality") > 0) | (term_of(policies, "age_rating") > 0) | term_of(policies, "smoker")
+    )
+    most = most * np.where(rated | term_of(policies, "indexed"), 3, 1)
     premium, column = policies["premium"], _given_as(rows, "premium", "instalment")
 
     def message(row: int) -> str:

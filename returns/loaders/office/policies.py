@@ -9,15 +9,18 @@ import pandas as pd
 
 from returns.loaders.files.grid import Mask
 from returns.loaders.office.ages import check_cover, set_ages
+from returns.loaders.office.combinations import check_against_basis
+from returns.loaders.office.further_terms import set_further_terms, terms_in_use
 from returns.loaders.office.policy_dates import set_terms_from_dates
 from returns.loaders.office.premiums import set_premiums
+from returns.loaders.office.treaties import set_cessions
 from returns.loaders.parsing import Convention
 from returns.loaders.sheets.rows import Rows
 from returns.model.basis import Basis
 from returns.model.office import Portfolio
-from returns.model.policy import Policy
+from returns.model.policy import OPTIONAL_TERMS, Policy
 from returns.model.product import Product
-from returns.model.vocabulary import ANNUITIES, AgeDefinition, Lives, PolicyType
+from returns.model.vocabulary import ANNUITIES, HAS_UNITS, TO_THE_SECOND_DEATH, AgeDefinition, Lives, PolicyType
 
 _KEPT = [
     "policy_id",
@@ -29,7 +32,7 @@ _KEPT = [
     "linked_fund",
     "units",
     "capital_units",
-    *(each.name for each in fields(Policy)),
+    *(each.name for each in fields(Policy) if each.name not in OPTIONAL_TERMS),
 ]
 _NO_REAL_END = 99
 """Whole life policies are often given a term that runs to about this age, or beyond."""
@@ -43,6 +46,8 @@ def classify(rows: Rows, products: Mapping[str, Product | None] | None, basis: s
         rows.require(np.ones(len(rows), bool), "type", f"Choose from: {rows.sheet['type'].kind.describe()}.")
         message = "unit linked business needs the sheets products, linked_terms and units. See `returns init office`."
         rows.reject(_of_type(rows, PolicyType.UNIT_LINKED), "type", message)
+        message = "unitised business needs the sheets products and linked_terms. See `returns init office`."
+        rows.reject(_of_type(rows, PolicyType.UNITISED), "type", message)
         frame["class"] = frame["class"].fillna(frame["type"])
         frame["basis"] = basis
         frame["with_profits"] = frame["class"].isin(frame["class"][frame["bonus"] > 0].unique())
@@ -71,6 +76,7 @@ def load_portfolio(
     definition: AgeDefinition,
     future: bool = False,
     left: pd.DataFrame | None = None,
+    products: Mapping[str, Product] | None = None,
 ) -> Portfolio:
     """The rows must have their classes and unit values. The result is fit to value only if nothing was wrong."""
     frame = rows.frame
@@ -87,6 +93,8 @@ def load_portfolio(
     _set_amounts(rows, unsold)
     _set_terms(rows)
     _reject_what_does_not_apply(rows)
+    set_further_terms(rows)
+    set_cessions(rows, products or {}, date)
     message = "the claim_paid has no effect, since this policy is in force. Put a part surrender under alterations."
     rows.warn((frame["claim_paid"] > 0) & frame["exit_date"].isna(), "claim_paid", message)
     frame["female"], frame["second_female"] = _is_true(rows, "sex"), _is_true(rows, "second_sex")
@@ -97,7 +105,10 @@ def load_portfolio(
     for name, basis in bases.items():
         if basis is not None:
             check_cover(rows, (frame["basis"] == name).to_numpy(), basis)
-    kept = frame[_KEPT].astype(dict.fromkeys(["class", "basis", "type", "lives", "linked_fund"], "category"))
+            check_against_basis(rows, frame["basis"] == name, basis)
+    kept = frame[_KEPT + terms_in_use(frame)].astype(
+        dict.fromkeys(["class", "basis", "type", "lives", "linked_fund"], "category")
+    )
     return Portfolio(kept, rows.origin(None), len(rows) + sum(rows.set_aside.values()), rows.set_aside, left)
 
 
@@ -113,8 +124,13 @@ def _set_amounts(rows: Rows, unsold: Mask) -> None:
     """The premium of an annuity that is still to be sold is its purchase price."""
     frame, annuities = rows.frame, _of_type(rows, *ANNUITIES)
     in_payment = _of_type(rows, PolicyType.ANNUITY)
-    linked = _of_type(rows, PolicyType.UNIT_LINKED)
-    rows.reject(frame["new_bonus"] > frame["bonus"], "new_bonus", "this exceeds the bonus, which should include it.")
+    linked, unitised = _of_type(rows, *HAS_UNITS), _of_type(rows, PolicyType.UNITISED)
+    exceeds = frame["new_bonus"] > frame["bonus"].mask(unitised, frame["unit_value"])
+    rows.reject(exceeds & ~unitised, "new_bonus", "this exceeds the bonus, which should include it.")
+    rows.reject(exceeds & unitised, "new_bonus", "this exceeds the value of the units, which should include it.")
+    rows.reject(
+        unitised & (frame["bonus"] > 0), "bonus", "a unitised policy's bonus is in its unit price. Remove this."
+    )
     frame["sum_assured"] = frame["sum_assured"].mask(linked & ~rows.filled["sum_assured"], 0.0)
     rows.require(
         ~rows.filled["annuity"] & ~linked, "sum_assured", "Give the basic sum or, for an annuity, the amount a year."
@@ -138,7 +154,7 @@ def _set_amounts(rows: Rows, unsold: Mask) -> None:
 def _set_terms(rows: Rows) -> None:
     frame = rows.frame
     whole_life = _of_type(rows, PolicyType.WHOLE_LIFE)
-    fixed = frame["type"].notna().to_numpy() & ~whole_life & ~_of_type(rows, PolicyType.ANNUITY, PolicyType.UNIT_LINKED)
+    fixed = frame["type"].notna().to_numpy() & ~whole_life & ~_of_type(rows, PolicyType.ANNUITY, *HAS_UNITS)
     rows.require(fixed, "term", "Give the years from entry to maturity, expiry or vesting, or the maturity_date.")
     rows.reject(fixed & (frame["term"] == 0), "term", "the term is 0. Give the years from entry to the policy's end.")
     message = "a whole life policy has no term. Leave it blank, and put any limit on premiums under premium_term."
@@ -168,22 +184,25 @@ def _reject_what_does_not_apply(rows: Rows) -> None:
     """A term that this kind of policy cannot have is a sign of a wrong type or a wrong column."""
     frame, annuities = rows.frame, _of_type(rows, *ANNUITIES)
     two_lives, linked = frame["lives"].to_numpy() != Lives.SINGLE, _of_type(rows, PolicyType.UNIT_LINKED)
+    has_units, vesting = _of_type(rows, *HAS_UNITS), annuities | (frame["guaranteed_annuity_rate"] > 0).to_numpy()
+    of_second_life = ("second_birth_date", "second_entry_age", "second_extra_mortality", "second_age_rating")
     applies: dict[str, tuple[Mask, str]] = {
-        "guarantee": (annuities, "annuities"),
-        "annuity_timing": (annuities, "annuities"),
+        "guarantee": (vesting, "annuities"),
+        "annuity_timing": (vesting, "annuities"),
         "escalation": (
-            annuities & ~(_of_type(rows, PolicyType.ANNUITY) & frame["with_profits"].to_numpy()),
+            vesting & ~(_of_type(rows, PolicyType.ANNUITY) & frame["with_profits"].to_numpy()),
             "annuities, other than with-profits annuities in payment",
         ),
         "cash_option": (_of_type(rows, PolicyType.DEFERRED_ANNUITY), "deferred annuities"),
         "loan_rate": (_of_type(rows, PolicyType.DECREASING_TERM), "decreasing term assurance"),
-        "reversion": (annuities & (frame["lives"].to_numpy() == Lives.LAST_SURVIVOR), "last survivor annuities"),
+        "reversion": (annuities & frame["lives"].isin(TO_THE_SECOND_DEATH).to_numpy(), "last survivor annuities"),
         "annuity": (annuities, "annuities"),
         "asset_share": (frame["with_profits"].to_numpy(), "with-profits policies"),
-        "guaranteed_value": (~linked, "non-linked policies"),
-        **dict.fromkeys(("linked_fund", "units", "capital_units"), (linked, "unit linked policies")),
-        "second_birth_date": (two_lives, 'policies whose lives are "joint life" or "last survivor"'),
-        "second_entry_age": (two_lives, 'policies whose lives are "joint life" or "last survivor"'),
+        "guaranteed_value": (~has_units, "non-linked policies without units"),
+        "net_premium": (~has_units, "policies without units"),
+        **dict.fromkeys(("linked_fund", "capital_units"), (linked, "unit linked policies")),
+        "units": (has_units, "unit linked policies and unitised ones"),
+        **dict.fromkeys(of_second_life, (two_lives, 'policies whose lives are "joint life" or "last survivor"')),
     }
     for name, (allowed, where) in applies.items():
         column = rows.sheet[name]

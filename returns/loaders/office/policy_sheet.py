@@ -5,8 +5,21 @@ from dataclasses import replace
 import pandas as pd
 
 from returns.loaders.office.bases import INTEREST
-from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Payment, Rate, Sheet, Span, Text, Yearly
-from returns.model.vocabulary import CONTINUOUS, Lives, PolicyType, Status
+from returns.loaders.sheets.columns import (
+    YES_NO,
+    Choice,
+    Column,
+    Date,
+    Money,
+    Number,
+    Payment,
+    Rate,
+    Sheet,
+    Span,
+    Text,
+    Yearly,
+)
+from returns.model.vocabulary import CONTINUOUS, WIDOWED, Lives, PolicyType, Status
 
 TYPE = Choice.of(
     PolicyType,
@@ -16,7 +29,8 @@ TYPE = Choice.of(
         "decreasing term assurance": "decreasing term", "mortgage protection": "decreasing term",
         "immediate annuity": "annuity", "life annuity": "annuity", "linked": "unit linked",
         "level term assurance": "term", "whole of life assurance": "whole life", "term insurance": "term",
-        "annuity in payment": "annuity", "pension annuity": "annuity",
+        "annuity in payment": "annuity", "pension annuity": "annuity", "UWP": "unitised with profits",
+        "unitized with profits": "unitised with profits", "unitised": "unitised with profits",
     },
 )  # fmt: skip
 SEX = Choice({"M": False, "F": True}, {"male": "M", "female": "F", "man": "M", "woman": "F"})
@@ -45,8 +59,30 @@ _STATUS = Choice.of(
 _LIVES = Choice.of(
     Lives,
     {"single life": "single", "1": "single", "joint": "joint life", "first death": "joint life",
-     "second death": "last survivor"},
+     "second death": "last survivor", "second life dead": Lives.FIRST_ALONE, "first life dead": Lives.SECOND_ALONE},
 )  # fmt: skip
+LIVES_AT_OUTSET = Choice.of(
+    [each for each in Lives if each not in WIDOWED],
+    {typed: meant for typed, meant in _LIVES.synonyms.items() if meant not in WIDOWED},
+)
+_SMOKER = Choice(
+    YES_NO.options,
+    {**YES_NO.synonyms, "S": "yes", "smoker": "yes", "SM": "yes", "NS": "no", "non-smoker": "no"},
+)
+CLASS_TERMS = (
+    Column("return_of_premiums", YES_NO, "For a deferred annuity or a pure endowment, whether death brings a refund.",
+           synonyms=("ROP",)),
+    Column("refund_interest", Rate(0, 0.24), "The interest added to that refund at each anniversary."),
+    Column("guaranteed_annuity_rate", Rate(0, 0.3), "The annuity a year that each 1 of the maturity value may buy.",
+           synonyms=("GAR",)),
+    Column("indexation", Choice.of(["none", "benefit", "in payment"], {"no": "none", "n": "none", "false": "none",
+           "level": "none", "yes": "benefit", "y": "benefit", "true": "benefit", "indexed": "benefit"}),
+           "Whether the sum or annuity follows prices at each anniversary, or does so only after vesting."),
+    Column("premium_indexation", Rate(0, 3), "The premium's rise, as a share of that in prices: 100% keeps in step."),
+    Column("index_floor", INTEREST, "The least rise in prices that counts in a year. If blank, there is no floor."),
+    Column("index_cap", INTEREST, "The greatest. If blank, there is no cap."),
+)  # fmt: skip
+"""A policy that leaves one of these blank takes its class's."""
 AGE, YEARS = Span(0, 125), Span(0, 125, whole=True)
 _EVENT = Date(past=True, may_be_later=True, end=True)
 _OF_A_LEAVER = ("policy_id", "class", "type", "status", "status_date", "exit_date", "claim_paid", "count")
@@ -78,6 +114,10 @@ POLICIES = Sheet(
         Column("claim_paid", Money(), "For a policy that has left, the whole claim before reinsurance.",
                synonyms=("claim amount",)),
         Column("sex", SEX, "Needed where the basis has tables by sex.", synonyms=("gender",)),
+        Column("smoker", _SMOKER, "Needed where there are tables for smokers.", synonyms=("smoker status",)),
+        Column("extra_mortality", Rate(-0.9, 10), "What underwriting added to the life's mortality: 50% for half as "
+               "much again.", default=0),
+        Column("age_rating", Span(-20, 50), "Years that underwriting added to the life's age.", default=0),
         Column("count", Number(), "How many like policies the row stands for.", default=1,
                synonyms=("policy count", "number of policies", "no of policies")),
         Column("sum_assured", Money(), "The basic sum, without bonuses. For decreasing term, the sum at outset.",
@@ -92,6 +132,7 @@ POLICIES = Sheet(
         Column("instalment", Payment(), "The premium at each payment, in place of premium. It needs the frequency.",
                synonyms=("installment", "modal premium", "instalment premium", "installment premium",
                          "premium instalment", "premium installment", "premium per payment", "instalment amount")),
+        Column("net_premium", Yearly(), "The net premium a year, if it is not to be found on the basis."),
         Column("frequency", _PREMIUM_FREQUENCY, "Premiums a year, paid in advance.", default=1,
                synonyms=("premium frequency", "freq", "payment frequency", "premium mode", "payment mode")),
         Column("term", Span(0, 999, whole=True), "Years from entry to maturity, expiry or vesting. Blank for life.",
@@ -113,10 +154,14 @@ POLICIES = Sheet(
         Column("entry_age", AGE, "The age at entry, in place of birth_date.", synonyms=("age at entry", "issue age")),
         Column("duration", Span(-50, 125), "Years since entry, in place of start_date. It need not be whole.",
                synonyms=("years in force", "policy duration")),
-        Column("lives", _LIVES, "Joint life ends at the first death, last survivor at the second.", default="single"),
+        Column("lives", _LIVES, "Joint life ends at the first death, and last survivor at the second. After the "
+               "first of those, say which life survives, and give the amounts as they now are.", default="single"),
         Column("second_sex", SEX, "The sex of the second life."),
         Column("second_birth_date", Date(past=True), "The second life's date of birth.", synonyms=("second DOB",)),
         Column("second_entry_age", AGE, "The second life's age at entry, in place of its date of birth."),
+        Column("second_smoker", _SMOKER, "Whether the second life smokes."),
+        Column("second_extra_mortality", Rate(-0.9, 10), "The second life's extra mortality.", default=0),
+        Column("second_age_rating", Span(-20, 50), "The second life's age rating.", default=0),
         Column("reversion", Rate(), "For a last survivor annuity, the share paid after the first life dies.",
                default="100%"),
         Column("annuity_frequency", FREQUENCY, "Annuity payments a year. If blank, the frequency."),
@@ -128,14 +173,17 @@ POLICIES = Sheet(
         Column("escalation", Rate(0, 0.24), "The rise in the annuity at each anniversary in payment.", default=0,
                synonyms=("escalation rate",)),
         Column("cash_option", Money(), "The cash offered at vesting in place of the basic annuity.", default=0),
+        *CLASS_TERMS,
+        Column("premiums_paid", Money(), "With a return of premiums but no premium now payable, the refund now."),
         Column("loan_rate", INTEREST, "For decreasing term, the rate of the loan whose balance it follows. "
                "At 0 the sum falls evenly.", default=0),
-        Column("reinsured", Rate(), "The share reinsured on original terms.", default=0, synonyms=("reinsurance",)),
+        Column("reinsured", Rate(), "The share reinsured on original terms, if no treaty gives it.", default=0,
+               synonyms=("reinsurance",)),
         Column("guaranteed_value", Money(), "The most that is guaranteed on surrender in the next twelve months.",
                default=0, synonyms=("guaranteed surrender value",)),
         Column("asset_share", Money(-1e15), "With profits: the policy's asset share, if the office keeps one."),
         Column("linked_fund", Text(), "Unit linked: its fund on the units sheet. It may be blank if there is one."),
-        Column("units", Number(), "Unit linked: the accumulation units allocated.", default=0,
+        Column("units", Number(), "Unit linked or unitised: the accumulation units allocated.", default=0,
                synonyms=("accumulation units",)),
         Column("capital_units", Number(), "Unit linked: the capital units allocated.", default=0,
                synonyms=("initial units",)),

@@ -1,22 +1,18 @@
-"""The classes of business, with their surrender terms and, if linked, their charges."""
+"""The classes of business, with their surrender terms."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from returns.loaders.mortality.tables import AlreadyReported, MortalityTables
 from returns.loaders.office.bases import INTEREST, stated_bonus_kind
-from returns.loaders.office.idle_settings import warn_of_idle_settings
-from returns.loaders.office.policy_sheet import TYPE
+from returns.loaders.office.policy_sheet import CLASS_TERMS, TYPE
 from returns.loaders.office.scales import RateOrScale, Scales
-from returns.loaders.parsing import CellError
-from returns.loaders.sheets.columns import YES_NO, Choice, Column, Rate, Sheet, Span, Text, Yearly
+from returns.loaders.sheets.columns import YES_NO, Choice, Column, Rate, Sheet, Span, Text
 from returns.loaders.sheets.rows import Rows
 from returns.model.basis import Basis
 from returns.model.experience import Experience
-from returns.model.mortality import Mortality
-from returns.model.product import LinkedTerms, Product, SurrenderTerms
-from returns.model.vocabulary import BonusKind, Category, Method, PolicyType, Territory
+from returns.model.product import Product, SurrenderTerms
+from returns.model.vocabulary import BonusKind, Category, Method, PaidUpRule, PolicyType, Territory
 
 CATEGORY = Column("category", Choice.of(Category, {"pension": "pensions"}), "The tax category.", default="life")
 TERRITORY = Column("territory", Choice.of(Territory, {"home": "UK"}), "Where it is written.", default="UK")
@@ -51,32 +47,17 @@ PRODUCTS = Sheet(
         Column("accrued_premiums", RateOrScale(Rate(0, 2)), "In place of a basis, the share of each premium returned."),
         Column("accrual_rate", INTEREST, "The interest added to those shares.", default=0),
         Column("surrender_after", Span(0, 125), "Years before there is a surrender value.", default=0),
+        Column(
+            "paid_up_value",
+            Choice.of(PaidUpRule),
+            "In projections, what a policy made paid up keeps: what its surrender value buys, or its bonuses and the "
+            "share of its sum for which premiums have been paid.",
+            default="by value",
+        ),
+        *(replace(column, help=f"{column.help} For policies that leave it blank.") for column in CLASS_TERMS),
     ),
     ("classes",),
 )
-LINKED_TERMS = Sheet(
-    "linked_terms",
-    "The charges of each unit-linked class.",
-    (
-        Column("class", Text(), "A unit linked class on the products sheet.", True),
-        Column("allocation", RateOrScale(Rate(0, 2)), "The share of each premium that buys units.", default="100%"),
-        Column("bid_offer_spread", Rate(0, 0.24), "The share of that which is lost in buying them.", default=0),
-        Column("policy_fee", Yearly(), "Taken a year from the accumulation units.", default=0),
-        Column("management_charge", Rate(0, 0.09), "Taken a year from all units.", default=0),
-        Column("mortality_charge", Text(), "The table on which cover above the units is charged for. If blank, free."),
-        Column("capital_years", Span(0, 125), "Premiums of this many years buy capital units.", default=0),
-        Column("capital_charge", Rate(0, 0.24), "The further charge a year on capital units.", default=0),
-        Column("capital_penalty", RateOrScale(Rate()), "The share of capital units lost on surrender.", default=0),
-        Column("unit_penalty", RateOrScale(Rate()), "The share of accumulation units lost on surrender.", default=0),
-        Column("funding_rate", Rate(0, 0.24), "The rate of actuarial funding. At 0 units are held in full.", default=0),
-        Column("investment_risk", YES_NO, "For the margin: whether the office bears investment risk.", default="no"),
-        Column(
-            "charges_capped", YES_NO, "For the margin: whether charges are capped for over five years.", default="no"
-        ),
-    ),
-    ("linked products", "charges"),
-)
-_LINKED_SCALES = ("allocation", "capital_penalty", "unit_penalty")
 
 
 def load_products(
@@ -95,14 +76,23 @@ def load_products(
     ):
         rows.refer(column, names, where, only_one_by_default=True)
     rows.refer("surrender_basis", bases, "bases")
+    unitised = rows["type"] == PolicyType.UNITISED
+    rows.frame["with_profits"] = rows["with_profits"].mask(unitised & ~rows.filled["with_profits"], True)
+    rows.reject(
+        unitised & rows["with_profits"].eq(False), "with_profits", "this class is unitised, so this must be yes."
+    )
+    message = "a unit price rises by compound bonus. Remove this."
+    rows.reject(unitised & (rows["bonus_kind"] == BonusKind.SIMPLE), "bonus_kind", message)
     declares = (rows["declared_bonus"] > 0) | (rows["opening_declared_bonus"] > 0)
     rows.reject(declares & rows["with_profits"].eq(False), "with_profits", "a bonus is declared, so this must be yes.")
     linked = rows["type"] == PolicyType.UNIT_LINKED
-    rows.reject(linked & rows["with_profits"].eq(True), "with_profits", "unit linked business cannot be with profits.")
-    named = {row: record for row, record in rows.records() if record["class"]}
-    products = {row: _product(rows, row, record, bases, experience, scales) for row, record in named.items()}
-    warn_of_idle_settings(rows, {row: product for row, product in products.items() if product}, bases, experience)
-    return {named[row]["class"]: product for row, product in products.items()}
+    rows.reject(
+        linked & rows["with_profits"].eq(True),
+        "with_profits",
+        f'unit linked business cannot be with profits. Is it "{PolicyType.UNITISED}"?',
+    )
+    named = ((row, record) for row, record in rows.records() if record["class"])
+    return {record["class"]: _product(rows, row, record, bases, experience, scales) for row, record in named}
 
 
 def _product(
@@ -116,11 +106,19 @@ def _product(
     basis = bases.get(record["basis"])
     if basis and record["type"] == PolicyType.UNIT_LINKED and basis.method is not Method.GROSS_PREMIUM:
         rows.problem(row, "basis", "non-unit reserves must allow for expenses. Use a gross premium basis.")
+    if basis and record["type"] == PolicyType.UNITISED and basis.method is Method.NET_PREMIUM:
+        rows.problem(row, "basis", "the reserves must allow for expenses. Use a gross premium or bonus reserve basis.")
     surrender = _surrender_terms(rows, row, record, bases.get(record["surrender_basis"]), scales)
     if not rows.is_whole(record):
         return None
     kind, stated = BonusKind(record["bonus_kind"]), stated_bonus_kind(rows, row)
-    if not stated and record["with_profits"] and basis and basis.bonus_kind is BonusKind.SIMPLE:
+    if (
+        not stated
+        and record["with_profits"]
+        and record["type"] != PolicyType.UNITISED
+        and basis
+        and basis.bonus_kind is BonusKind.SIMPLE
+    ):
         # The basis speaks for a class that is silent, and for its experience unless that has a kind of its own.
         expected = experience.get(record["experience"])
         kind = basis.bonus_kind
@@ -163,30 +161,5 @@ def _surrender_terms(
         accrued_premiums=scales.get(rows, row, "accrued_premiums") if accrues else None,
         accrual_rate=record["accrual_rate"],
         after_years=record["surrender_after"],
+        paid_up=PaidUpRule(record["paid_up_value"] or PaidUpRule.BY_VALUE),
     )
-
-
-def add_linked_terms(
-    products: dict[str, Product | None], product_rows: Rows, rows: Rows | None, tables: MortalityTables, scales: Scales
-) -> None:
-    linked = product_rows["type"] == PolicyType.UNIT_LINKED
-    if rows:
-        rows.refer("class", list(product_rows["class"][linked].dropna()), "products", "unit linked class")
-        rows.reject_repeats("class")
-        message = "this has no effect, since a class with investment risk takes the full margin whatever its charges."
-        rows.warn(rows["charges_capped"].eq(True) & rows["investment_risk"].eq(True), "charges_capped", message)
-    lacking = linked & ~product_rows["class"].isin([] if rows is None else rows["class"])
-    product_rows.reject(lacking, "class", "this class is unit linked. Give its charges on a sheet linked_terms.")
-    for row, record in rows.records() if rows else ():
-        assert rows is not None
-        terms: dict[str, Any] = record | {name: scales.get(rows, row, name) for name in _LINKED_SCALES}
-        try:
-            terms["mortality_charge"] = terms["mortality_charge"] and Mortality(
-                *tables.adjusted(terms["mortality_charge"])
-            )
-        except CellError as fault:
-            rows.problem(row, "mortality_charge", str(fault))
-        except AlreadyReported:
-            continue
-        if (product := products.get(terms.pop("class"))) and rows.is_whole(record):
-            products[product.name] = replace(product, linked=LinkedTerms(**terms))

@@ -10,9 +10,9 @@ from returns.actuarial.recursion import OnDeath
 from returns.errors import InputError, suggestion
 from returns.loaders.mortality.tables import MortalityTables
 from returns.loaders.office.bases import BASES, load_bases
-from returns.loaders.office.idle_settings import idle_on_basis
+from returns.loaders.office.idle_settings import Held, idle_on_basis
 from returns.loaders.office.policies import classify, load_portfolio
-from returns.loaders.office.policy_sheet import POLICIES, TYPE, YEARS
+from returns.loaders.office.policy_sheet import CLASS_TERMS, POLICIES, TYPE, YEARS
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text
 from returns.loaders.sheets.currencies import CURRENCY_SETTING
@@ -21,7 +21,7 @@ from returns.loaders.sheets.rows import Rows
 from returns.model.basis import Basis
 from returns.model.policy import Policy
 from returns.model.product import Product
-from returns.model.vocabulary import ANNUITIES, PAYS_ON_DEATH, AgeDefinition, BonusKind, Lives, PolicyType
+from returns.model.vocabulary import ANNUITIES, PAYS_ON_DEATH, WIDOWED, AgeDefinition, BonusKind, Lives, PolicyType
 
 _FLAGS = {"entry_age": "age", "second_entry_age": "second_age", "birth_date": "age", "second_birth_date": "second_age"}
 _NOT_ASKED = (
@@ -42,7 +42,11 @@ _NOT_ASKED = (
     "linked_fund",
     "units",
     "capital_units",
+    "net_premium",
+    "premiums_paid",
+    *(column.name for column in CLASS_TERMS),
 )
+_NOT_ON_BASIS = ("basis", "surrender_floor", "unit_growth", "price_inflation", "paid_up_expense")
 _REWORDED = {
     "type": "The kind of contract.",
     "entry_age": "The age at entry.",
@@ -55,7 +59,7 @@ CONTRACT = tuple(
     for column in POLICIES.columns
     if column.name not in _NOT_ASKED and not isinstance(column.kind, Date)
 )
-BASIS = tuple(column for column in BASES.columns if column.name not in ("basis", "surrender_floor", "unit_growth"))
+BASIS = tuple(column for column in BASES.columns if column.name not in _NOT_ON_BASIS)
 SHOWN = (
     CURRENCY_SETTING,
     Column("duration", Text(), "Durations to show besides the anniversaries, as in 4.5 or 4.5,14.75."),
@@ -126,9 +130,13 @@ def load_policy(reader: Reader, settings: Mapping[str, object]) -> PolicyQuestio
     death_benefit, alteration = OnDeath(asked["death_benefit"]), _alteration(extras, row, asked, policy)
     if policy.with_profits and policy.type is PolicyType.ANNUITY and policy.escalation:
         extras.problem(row, "escalation", "an annuity in payment may escalate or earn bonuses, but not both.")
-    for name in (name for name in _unused(policy) if name in given):
+    if policy.lives in WIDOWED:
+        extras.problem(row, "lives", "a policy is followed from entry, when both lives are alive. Give last survivor.")
+    for name in (name for name in _unused(policy, basis) if name in given):
         extras.problem(row, name, "this policy has no use for it. Leave it out.")
-    for setting in idle_on_basis(basis, [Product("policy", "policy", policy.type, policy.with_profits, basis.name)]):
+    for setting in idle_on_basis(
+        basis, [Product("policy", "policy", policy.type, policy.with_profits, basis.name)], Held()
+    ):
         extras.warn(np.ones(1, bool), setting.column, f"this has no effect, since it needs {setting.needs}.")
     plain = policy.type in PAYS_ON_DEATH and not (alteration or basis.zillmer or past_bonus != basis.bonus_rate)
     if death_benefit is not OnDeath.SUM_ASSURED and not plain:
@@ -158,12 +166,18 @@ def _basis(reader: Reader, given: Mapping[str, object], past_bonus: bool) -> Bas
     return replace(basis, bonus_kind=BonusKind(kind)) if basis and kind else None
 
 
-def _unused(policy: Policy) -> Iterator[str]:
+def _unused(policy: Policy, basis: Basis) -> Iterator[str]:
     """A sheet may fill these in for policies that have no use for them, but a flag is always meant."""
-    yield from ("annuity_frequency",) * (policy.type not in ANNUITIES)
-    yield from ("premium_term", "surrender_share", "charge") * (policy.type is PolicyType.ANNUITY)
-    yield from ("second_sex",) * (policy.lives is Lives.SINGLE)
-    yield from ("vested_interest", "vested_mortality") * (policy.type is not PolicyType.DEFERRED_ANNUITY)
+    if policy.type not in ANNUITIES:
+        yield "annuity_frequency"
+    if policy.type is PolicyType.ANNUITY:
+        yield from ("premium_term", "surrender_share", "charge")
+    if policy.lives is Lives.SINGLE:
+        yield from ("second_sex", "second_smoker")
+    if policy.type is not PolicyType.DEFERRED_ANNUITY:
+        yield from ("vested_interest", "vested_mortality")
+    if not basis.mortality.smokers:
+        yield from ("smoker", "second_smoker")
 
 
 def _durations(rows: Rows, row: int, typed: str | None, term: float) -> tuple[float, ...]:

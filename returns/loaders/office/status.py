@@ -80,7 +80,7 @@ def _warn_of_what_outlives_a_death(leavers: Rows, date: dt.date | None) -> None:
     duration = leavers["duration"].fillna(pd.Series(_years_since_entry(leavers, date), leavers.frame.index))
     message = "this annuity was not valued, but its guarantee may still be running. If so, provide for what is left."
     leavers.warn(dead & (leavers["guarantee"] > duration.fillna(0.0)), "status", message)
-    message = "this policy runs to the second death, and was not valued. If one life survives, enter it on that life."
+    message = "this policy runs to the second death, and was not valued. If one life survives, say which under lives."
     leavers.warn(dead & (leavers["lives"] == Lives.LAST_SURVIVOR), "status", message)
 
 

@@ -1,12 +1,13 @@
 """The units of each linked fund, and what a policy's units are worth."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 
 from returns.loaders.sheets.columns import Choice, Column, Number, Sheet, Text
 from returns.loaders.sheets.rows import Rows
+from returns.model.product import Product
 from returns.model.vocabulary import PolicyType
 
 UNITS = Sheet(
@@ -33,7 +34,7 @@ def load_units(rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows.require(rows.filled["opening_price"], "opening_in_issue", "Give it with the opening price.")
 
     def at(prefix: str) -> pd.DataFrame:
-        units = rows.frame[["linked_fund", "kind"]].assign(origin=rows.origins(f"{prefix}price"))
+        units = rows.frame[["linked_fund", "kind"]].assign(origin=rows.origins(f"{prefix}price"), unitised=False)
         units["price"], units["in_issue"] = rows[f"{prefix}price"], rows[f"{prefix}in_issue"]
         units["held"] = rows[f"{prefix}held"].fillna(units["in_issue"])
         return units.dropna(subset="price").drop_duplicates(["linked_fund", "kind"])
@@ -41,25 +42,47 @@ def load_units(rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
     return at(""), at("opening_")
 
 
+def with_unitised(
+    units: pd.DataFrame | None, products: Iterable[Product], years_ago: float = 0.0
+) -> pd.DataFrame | None:
+    """Each unitised class has a price of its own, which has risen by its guarantee and its declared bonus."""
+    prices = {
+        each.name: terms.unit_price / ((1 + terms.guaranteed_growth) * (1 + each.declared_bonus)) ** years_ago
+        for each in products
+        if (terms := each.linked) and terms.unit_price
+    }
+    if not prices:
+        return units
+    own = pd.DataFrame(
+        {"linked_fund": list(prices), "kind": "accumulation", "price": list(prices.values()), "unitised": True}
+    )
+    return pd.concat([units, own], ignore_index=True)
+
+
 def set_unit_values(rows: Rows, units: pd.DataFrame | None, linked_funds: Collection[str], price: str) -> None:
     """Give each policy its `unit_value` and `capital_value`."""
     frame, linked = rows.frame, (rows["type"] == PolicyType.UNIT_LINKED).to_numpy()
     frame["unit_value"] = frame["capital_value"] = 0.0
-    if not linked.any():
-        return
-    if units is None:
+    unitised = (rows["type"] == PolicyType.UNITISED).to_numpy()
+    if linked.any() and not linked_funds:
         rows.problem(None, "", "there are unit linked policies, so their prices are needed. Add a sheet units.")
+        return
+    if units is None or not (linked | unitised).any():
         return
     if len(linked_funds) == 1:
         frame["linked_fund"] = frame["linked_fund"].mask(linked & ~rows.filled["linked_fund"], next(iter(linked_funds)))
     else:
         rows.require(linked, "linked_fund", "Give a fund from the units sheet.")
     rows.refer("linked_fund", linked_funds, "units")
-    rows.require(
-        linked & ~rows.filled["capital_units"] & ~(rows["duration"] <= 0), "units", "Give the number allocated, or 0."
-    )
+    frame["linked_fund"] = frame["linked_fund"].mask(unitised, frame["class"])
+    begun = (linked | unitised) & ~rows.filled["capital_units"] & ~(rows["duration"] <= 0)
+    rows.require(begun, "units", "Give the number allocated, or 0.")
     for kind, column, value in (("accumulation", "units", "unit_value"), ("capital", "capital_units", "capital_value")):
-        prices = frame["linked_fund"].map(units[units["kind"] == kind].set_index("linked_fund")["price"]).astype(float)
+        prices = (
+            frame["linked_fund"]
+            .map(units[units["kind"] == kind].set_index("linked_fund")["price"].to_dict())
+            .astype(float)
+        )
         unpriced = (frame[column] > 0) & frame["linked_fund"].notna() & prices.isna()
         rows.reject(unpriced, column, f"the units sheet has no {price} for this fund's {kind} units. Add it.")
         frame[value] = np.nan_to_num(frame[column] * prices)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from returns.loaders.mortality.tables import MORTALITY
 from returns.loaders.office.bases import BASES, INTEREST, MORTALITY_COLUMNS
-from returns.loaders.office.policy_sheet import FREQUENCY, POLICIES, TYPE
+from returns.loaders.office.policy_sheet import FREQUENCY, LIVES_AT_OUTSET, POLICIES, TYPE
 from returns.loaders.parsing import CellError, Convention, show
 from returns.loaders.published.bands import LONGEST_TERM, CalendarYears, Years
 from returns.loaders.sheets.columns import YES_NO, Choice, Column, Kind, Money, Number, Rate, Sheet, Span, Text, Yearly
@@ -61,7 +61,7 @@ SCHEDULE4 = Sheet(
         Column("negative_values_eliminated", Money(), "What the office added to remove negative values."),
         Column("maturity_age", Number(1, 110), "The average age at maturity, vesting or expiry. If blank, 60."),
         Column("with_profits", YES_NO, "Whether the class earns future bonus.", default="no"),
-        Column("lives", POLICIES["lives"].kind, "If blank, single; or where Schedule 5 has second ages, whichever "
+        Column("lives", LIVES_AT_OUTSET, "If blank, single; or where Schedule 5 has second ages, whichever "
                "comes nearest to the office's value."),
         Column("female_share", Rate(), "The share of benefits on female first lives. If blank, none."),
         *_for_information(description=Text(), method=Text(), count=Number(), reinsured_reserve=_SIGNED),
