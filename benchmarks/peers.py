@@ -61,13 +61,24 @@ def projection() -> None:
 
 
 def loading(scratch: Path) -> None:
-    folder, path = enlarged_office(scratch / "office", 20), scratch / "office.xlsx"
+    folder, path = enlarged_office(scratch / "office", 18), scratch / "office.xlsx"
     policies = pd.read_csv(
         folder / "policies.csv", nrows=ROWS, parse_dates=["birth_date", "start_date"], low_memory=False
     )
     with pd.ExcelWriter(path, engine="xlsxwriter") as book:
         policies.dropna(axis="columns", how="all").to_excel(book, sheet_name="policies", index=False)
-        for name in ("office", "products", "bases", "funds", "linked_terms", "scales", "units", "experience"):
+        for name in (
+            "office",
+            "products",
+            "bases",
+            "funds",
+            "linked_terms",
+            "scales",
+            "units",
+            "experience",
+            "treaties",
+            "improvements",
+        ):
             pd.read_csv(folder / f"{name}.csv").to_excel(book, sheet_name=name, index=False)
     ours, office = best_of(3, lambda: load_office(Reader(path), Purpose.VALUATION))
     theirs, frame = best_of(1, lambda: pd.read_excel(path, "policies", engine="openpyxl"))

@@ -9,15 +9,24 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from release import checked_out, compare
+from release import CHECKOUT, checked_out, compare, timed
 
-import returns
-
-COPIES = (19, 190)
+COPIES, COPIES_IN_RELEASE = (17, 170), 19
 COMMANDS = ("value", "prepare", "profit")
 DAYS_EITHER_WAY = 3 * 365
 _BIRTHS = ["birth_date", "second_birth_date"]
-_MONEY = ["sum_assured", "annuity", "bonus", "new_bonus", "premium", "cash_option", "units", "capital_units", "paid"]
+_MONEY = [
+    "sum_assured",
+    "annuity",
+    "bonus",
+    "new_bonus",
+    "premium",
+    "cash_option",
+    "units",
+    "capital_units",
+    "paid",
+    "net_premium",
+]
 _BOOKS = {
     "ledger": ["amount", "last_year"],
     "analysis": ["amount", "last_year"],
@@ -32,9 +41,9 @@ def _read(path: Path, figures: list[str]) -> pd.DataFrame:
     return frame.astype({column: float for column in figures if column in frame})
 
 
-def enlarged_office(folder: Path, copies: int) -> Path:
+def enlarged_office(folder: Path, copies: int, code: Path = CHECKOUT) -> Path:
     """Each copy has ages and amounts of its own, about the original's, so that nothing is gained from repeats."""
-    returns.init("sample-office", folder)
+    timed(code, ["init", "sample-office", folder])
     sizes, shifts = np.linspace(0.9, 1.1, copies), np.linspace(-DAYS_EITHER_WAY, DAYS_EITHER_WAY, copies).round()
     for name in ("policies", "opening_policies", "exits"):
         frame = _read(folder / f"{name}.csv", _MONEY)
@@ -84,8 +93,10 @@ def main(commands: list[str]) -> None:
             print(f"{command}: {times[1] / times[0]:.1f}x the time for ten times the policies", flush=True)
         if "profit" in commands:
             with checked_out() as release:
-                timing = compare(release, ["profit", offices[0], "--format", "csv", "--out", out / "compared"], 1)
-            print(f"profit, on the smaller office: {timing}")
+                # The release cannot read all that the sample office now holds.
+                office = enlarged_office(Path(scratch) / "released", COPIES_IN_RELEASE, release)
+                timing = compare(release, ["profit", office, "--format", "csv", "--out", out / "compared"], 1)
+            print(f"profit, on the sample office of the release, enlarged: {timing}")
 
 
 if __name__ == "__main__":

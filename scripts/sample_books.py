@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sample_policies import BONUS_RATE, UNIT_PRICES, YEAR, in_force, unit_price
+from sample_policies import BONUS_RATE, RISK_SHARE, SURPLUS_TREATY, UNIT_PRICES, YEAR, in_force, unit_price, yearly_rise
 
 from returns.actuarial.assets import stock_price
 
 WITH_PROFITS, NON_PROFIT, SHAREHOLDERS = "With-profits fund", "Non-profit fund", "Shareholders"
 TERMINAL_BONUS = 0.22
+REINSURANCE_COMMISSION = 0.1
 _CLAIMS = {"death": "deaths", "maturity": "maturities", "surrender": "surrenders"}
 
 _STOCKS = {
@@ -20,6 +21,7 @@ _STOCKS = {
     "Treasury 4% 2060": ("government stock", 0.04, "2060-01-22", 0.048),
     "Debentures 5.5% 2032": ("other fixed interest", 0.055, "2032-06-30", 0.051),
     "Debentures 5% 2043": ("other fixed interest", 0.05, "2043-09-30", 0.054),
+    "Index-linked Treasury 1.25% 2042": ("index-linked stock", 0.0125, "2042-11-22", 0.016),
 }
 _OTHERS = {
     "UK shares": ("equities", 0.036),
@@ -31,9 +33,9 @@ _OTHERS = {
     "Computers and software": ("other", 0.0),
 }
 _HOLDINGS = {
-    WITH_PROFITS: (3, 7, 14, 16, 9, 3, 8, 20, 8, 7, 1, 2.6, 1, 0.4),
-    NON_PROFIT: (5, 14, 24, 18, 9, 9, 17, 0, 0, 0, 0, 3, 0.8, 0.2),
-    SHAREHOLDERS: (30, 20, 0, 0, 0, 0, 0, 30, 0, 0, 0, 20, 0, 0),
+    WITH_PROFITS: (3, 7, 14, 16, 9, 3, 8, 0, 20, 8, 7, 1, 2.6, 1, 0.4),
+    NON_PROFIT: (5, 12, 20, 14, 9, 9, 17, 10, 0, 0, 0, 0, 3, 0.8, 0.2),
+    SHAREHOLDERS: (30, 20, 0, 0, 0, 0, 0, 0, 30, 0, 0, 0, 20, 0, 0),
 }
 """Per cent of each fund in each of those stocks and other assets."""
 _LINKED_HOLDINGS = {
@@ -48,12 +50,15 @@ def exits(policies: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp, reserv
     widowed = (before["widowed"] > start) & (before["widowed"] <= end)
     left = before[(before["leaves"] <= end) | widowed].copy()
     left["date"] = left["leaves"].where(left["leaves"] <= end, left["widowed"])
-    years, linked = (left["date"] - start).dt.days / YEAR, left["linked_fund"].notna()
+    first_death = ~(left["leaves"] <= end)
+    left["cause"] = left["cause"].mask(first_death, "death")
+    years, linked = (left["date"] - start).dt.days / YEAR, left["type"].str.startswith("unit")
     value = left["policy_id"].map(reserves) * 1.04**years + 0.85 * left["premium"] * years
     duration = (left["date"] - left["start_date"]).dt.days / YEAR
     basic = left["sum_assured"] + left["bonus"].fillna(0)
     on_death = basic.where(left["type"].isin(["whole life", "endowment", "term"]), 0.0)
     on_death = on_death.mask(left["type"] == "decreasing term", basic * (1 - (duration / left["term"]) ** 1.5))
+    on_death = on_death.mask(left["type"] == "deferred annuity", left["premium"] * duration).mask(first_death, 0.0)
     # What is left of an annuity's guarantee is paid at once.
     ceased = (left["type"] == "annuity") & (left["leaves"] <= end)
     on_death = on_death.mask(ceased, basic * (left["guarantee"] - duration).clip(lower=0))
@@ -71,7 +76,7 @@ def exits(policies: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp, reserv
 
 
 def _due(policies: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> "pd.Series[float]":
-    """The share of a year's premium or annuity that fell due on each policy, counted from its dates."""
+    """The multiple of each policy's premium or annuity that fell due, counted from its dates and with its rise."""
     months = np.arange(12 * (end.year - policies["start_date"].dt.year.min() + 1))
     began = policies["start_date"].to_numpy("M8[D]")[:, None]
     dates = (began.astype("M8[M]") + months).astype("M8[D]") + np.minimum(
@@ -83,7 +88,10 @@ def _due(policies: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> "pd.
     falls &= (dates >= start.to_datetime64()) & (
         dates < np.minimum(policies["leaves"].to_numpy(), end.to_datetime64())[:, None]
     )
-    return falls.sum(axis=1) / policies["frequency"]  # type: ignore[no-any-return]
+    passed = np.maximum(start.year - policies["start_date"].dt.year.to_numpy(), 0)[:, None]
+    anniversaries = np.maximum((months - arrears) // 12 - passed, 0)
+    risen = (1 + yearly_rise(policies).to_numpy()[:, None]) ** anniversaries
+    return (falls * risen).sum(axis=1) / policies["frequency"]  # type: ignore[no-any-return]
 
 
 def analysis(
@@ -104,10 +112,12 @@ def analysis(
         "renewal commission": 0.02 * premiums * ~is_new,
         "acquisition expenses": 310.0 * prices * is_new,
         "maintenance expenses": 39.0 * prices * ~is_new,
-        "annuities": (live["sum_assured"] * due * (1 + live["escalation"] / 2 * ~is_new)).where(
-            live["type"] == "annuity"
+        "annuities": (live["sum_assured"] * due).where(live["type"] == "annuity"),
+        "reinsurance risk premiums": (RISK_SHARE * 0.6 * premiums).where(live["class"] == "MORT"),
+        "reinsurance renewal commission": (REINSURANCE_COMMISSION * premiums * ceded).where(
+            live["class"].isin(SURPLUS_TREATY)
         ),
-        "reinsurance recoveries": left["paid"] * left["reinsured"],
+        "reinsurance recoveries": left["paid"] * left["reinsured"].mask(left["class"] == "MORT", RISK_SHARE),
     }
     for cause, item in _CLAIMS.items():
         items[item], items[f"bonus on {item}"] = (
@@ -169,13 +179,14 @@ def revenue(items: "pd.Series[float]", register: pd.DataFrame, linked_growth: fl
     income = 0.96 * register["income"].fillna(register["nominal"] * register["coupon"]).sum()
     return {
         "premiums": total("regular premiums", "single premiums"),
-        "reinsurance premiums": total("reinsurance premiums"),
+        "reinsurance premiums": total("reinsurance premiums", "reinsurance risk premiums"),
         "linked income": round(0.025 * linked, 2),
         "investment income": round(income, 2),
         "linked gains": round((linked_growth - 0.025) * linked, 2),
         "claims": total(*_CLAIMS.values(), "annuities"),
         "reinsurance recoveries": total("reinsurance recoveries"),
-        "expenses": total("initial commission", "renewal commission", "acquisition expenses", "maintenance expenses"),
+        "expenses": total("initial commission", "renewal commission", "acquisition expenses", "maintenance expenses")
+        - total("reinsurance renewal commission"),
         "tax": round(0.07 * income, 2),
     }
 

@@ -22,7 +22,14 @@ from sample_policies import (
     LINES,
     OPENING,
     POLICY_FEE,
+    PRICE_RISE,
+    RETENTION,
+    RISK_SHARE,
+    SURPLUS_TREATY,
     UNIT_PRICES,
+    UNITISED,
+    UNITISED_BONUS,
+    UNITISED_PRICE,
     all_policies,
     in_force,
     with_units,
@@ -39,26 +46,60 @@ _EXIT_COLUMNS = ["policy_id", "cause", "date", "paid"]
 _ASSURED = {"mortality": "AM92", "female_mortality": "AF92"}
 _ANNUITANTS = {"mortality": "PMA92", "female_mortality": "PFA92"}
 _IMPROVING = {"improvement": "1.5%", "improvement_from": 1992}
+_VESTED = {"vested_mortality": "PMA92", "female_vested_mortality": "PFA92"}
+_VESTED_IN_2020 = {"vested_mortality": "PMA92C20", "female_vested_mortality": "PFA92C20"}
 _AT_ONCE = {"claims_paid": "immediately"}
+_PAID_UP = {"paid_up_expense": 25, "inflation": 0.03}
 BASES: list[dict[str, Any]] = [
-    {"basis": "with profits", "method": "net premium", "interest": 0.025, "zillmer": 0.02, **_ASSURED, **_AT_ONCE},
-    {"basis": "pensions", "method": "net premium", "interest": 0.0275, **_ASSURED, "vested_interest": 0.03,
-     "vested_mortality": "PMA92", "female_vested_mortality": "PFA92", **_IMPROVING},
+    {"basis": "with profits", "method": "net premium", "interest": 0.025, "zillmer": 0.02, **_ASSURED, **_AT_ONCE,
+     **_PAID_UP},
+    {"basis": "pensions", "method": "net premium", "interest": 0.0275, **_ASSURED, "vested_interest": 0.03, **_VESTED,
+     **_IMPROVING},
+    {"basis": "unitised", "method": "gross premium", "interest": 0.025, **_ASSURED, "renewal_per_policy": 62,
+     "renewal_of_premium": 0.025, "inflation": 0.035},
     {"basis": "non-profit", "method": "net premium", "interest": 0.03, "net_premium_cap": 0.95, **_ASSURED, **_AT_ONCE},
-    {"basis": "protection", "method": "gross premium", "interest": 0.03, "mortality": "TM92 select",
-     "female_mortality": "TF92 select", "renewal_per_policy": 42, "renewal_of_premium": 0.025, "claim_per_policy": 250,
-     "inflation": 0.03, **_AT_ONCE},
+    {"basis": "annuity rates", "method": "net premium", "interest": 0.03, "net_premium_cap": 0.95, **_ASSURED,
+     **_VESTED_IN_2020},
+    {"basis": "protection", "method": "gross premium", "interest": 0.03, "mortality": "90% TM92 select",
+     "female_mortality": "90% TF92 select", "smoker_mortality": "160% TM92 select",
+     "female_smoker_mortality": "160% TF92 select", "renewal_per_policy": 42, "renewal_of_premium": 0.025,
+     "claim_per_policy": 250, "inflation": 0.03, "price_inflation": 0.03, **_AT_ONCE},
     {"basis": "linked", "method": "gross premium", "interest": 0.03, "unit_growth": 0.04, **_ASSURED,
      "renewal_per_policy": 62, "renewal_of_premium": 0.025, "inflation": 0.035},
     {"basis": "annuities", "method": "gross premium", "interest": 0.035, **_ANNUITANTS, "renewal_per_policy": 42,
-     "inflation": 0.03, "renewal_from_year": 1, **_IMPROVING},
+     "inflation": 0.03, "renewal_from_year": 1, "price_inflation": 0.03, **_IMPROVING},
 ]  # fmt: skip
+CLASS_TERMS: dict[str, dict[str, Any]] = {
+    "WP-DEF": {"return_of_premiums": "yes", "experience": "pensions"},
+    "NP-PE": {"guaranteed_annuity_rate": 0.06, "miscellaneous": "yes"},
+    "NP-END": {"territory": "overseas"},
+    "TERM-IX": {"indexation": "benefit", "premium_indexation": 1.0, "index_floor": 0.0, "index_cap": 0.1},
+    "ANN-IX": {"indexation": "benefit", "index_floor": 0.0, "index_cap": 0.05},
+    UNITISED: {"declared_bonus": UNITISED_BONUS, "opening_declared_bonus": UNITISED_BONUS, "experience": "unitised"},
+}
+TREATIES = [
+    *({"treaty": "Surplus", "reinsurer": "First Specimen Re (fictional)", "class": name, "kind": "surplus",
+       "retention": RETENTION, "commission": books.REINSURANCE_COMMISSION} for name in SURPLUS_TREATY),
+    {"treaty": "Mortgage quota", "reinsurer": "Second Specimen Re (fictional)", "class": "MORT", "kind": "quota share",
+     "share": RISK_SHARE, "terms": "risk premiums", "risk_rates": "85% TM92 select",
+     "female_risk_rates": "85% TF92 select", "smoker_risk_rates": "150% TM92 select",
+     "female_smoker_risk_rates": "150% TF92 select"},
+]  # fmt: skip
+IMPROVEMENTS = [
+    ("own", age, year, round(rate * share, 4))
+    for year, rate in ((1993, 0.018), (2012, 0.008), (2030, 0.0125))
+    for age, share in ((0, 1.0), (85, 0.7), (100, 0.2))
+]
 _CHARGES = {"bid_offer_spread": BID_OFFER_SPREAD, "policy_fee": POLICY_FEE, "management_charge": 0.0075}
 LINKED_TERMS = [
     {"class": "UL-SAVE", "allocation": ALLOCATION["UL-SAVE"], **_CHARGES, "mortality_charge": "AM92",
      "charges_capped": "yes"},
     {"class": "UL-PEN", "allocation": ALLOCATION["UL-PEN"], **_CHARGES, "capital_years": CAPITAL_YEARS,
      "capital_charge": CAPITAL_CHARGE, "capital_penalty": "capital penalty", "funding_rate": 0.03},
+    {"class": UNITISED, "allocation": ALLOCATION[UNITISED], "bid_offer_spread": BID_OFFER_SPREAD,
+     "policy_fee": POLICY_FEE, "unit_price": UNITISED_PRICE,
+     "opening_unit_price": UNITISED_PRICE / (1 + UNITISED_BONUS), "mvr_limit": 0.25, "mvr_free_year": 10,
+     "mvr_free_every": 5},
 ]  # fmt: skip
 _COSTS = {
     "initial_per_policy": 310,
@@ -69,24 +110,39 @@ _COSTS = {
 }
 _TAXED = {"tax_rate": 0.1, "expense_relief": 0.1}
 _LIGHTER = {"mortality": "80% AM92", "female_mortality": "80% AF92"}
+_WITH_PROFITS = {
+    "interest": 0.055, **_TAXED, **_LIGHTER, **_COSTS, "withdrawals": 0.025, "investment_expenses": 0.001,
+    "bonus_rate": BONUS_RATE,
+}  # fmt: skip
+_BY_SCALE = {"terminal_bonus": "terminal bonus", "maturity_bonus": "terminal bonus"}
+_IN_PAYMENT = {"vested_mortality": "110% PMA92", "female_vested_mortality": "110% PFA92", **_IMPROVING}
 EXPERIENCE: list[dict[str, Any]] = [
-    {"experience": "with profits", "interest": 0.055, **_TAXED, **_LIGHTER, **_COSTS, "withdrawals": 0.025,
-     "bonus_rate": BONUS_RATE, "interim_bonus": "yes", "terminal_bonus": "terminal bonus",
-     "maturity_bonus": "terminal bonus"},
+    {"experience": "with profits", **_WITH_PROFITS, **_BY_SCALE, "interim_bonus": "yes", "paid_up": 0.01,
+     "overheads": 25_000},
+    {"experience": "pensions", **_WITH_PROFITS, **_BY_SCALE, **_IN_PAYMENT, "cash_take_up": 0.25},
+    {"experience": "unitised", **_WITH_PROFITS, "bonus_rate": UNITISED_BONUS, "asset_share_paid": 1.0},
     {"experience": "non-profit", "interest": 0.046, **_TAXED, **_LIGHTER, **_COSTS, "withdrawals": 0.025},
-    {"experience": "protection", "interest": 0.046, **_TAXED, **_LIGHTER, **_COSTS, "withdrawals": 0.06},
+    {"experience": "annuity rates", "interest": 0.046, **_TAXED, **_LIGHTER, **_COSTS, "withdrawals": 0.025,
+     **_VESTED_IN_2020, "cash_take_up": 0.4},
+    {"experience": "protection", "interest": 0.046, **_TAXED, "mortality": "65% AM92", "female_mortality": "65% AF92",
+     "smoker_mortality": "120% AM92", "female_smoker_mortality": "120% AF92", **_COSTS, "withdrawals": 0.06,
+     "price_inflation": "prices"},
     {"experience": "linked", "interest": 0.046, "unit_growth": 0.06, **_LIGHTER, **_COSTS, "withdrawals": 0.04},
-    {"experience": "annuities", "interest": 0.046, "mortality": "110% PMA92", "female_mortality": "110% PFA92",
-     **_IMPROVING, "initial_per_policy": 310, "renewal_per_policy": 39, "inflation": 0.03},
+    {"experience": "annuities", "interest": 0.046, "mortality": "105% PMA92", "female_mortality": "105% PFA92",
+     "improvement": "own", "improvement_from": 1992, "initial_per_policy": 310, "renewal_per_policy": 39,
+     "inflation": 0.03, "price_inflation": "prices"},
 ]  # fmt: skip
-EXPERIENCE.append(
-    EXPERIENCE[0] | _ASSURED
-    | {"experience": "bonus reserve", "interest": 0.05, "withdrawals": 0.015, "renewal_per_policy": 45}
-)  # fmt: skip
+RESERVING = {each["experience"]: f"{each['experience']}, reserving" for each in EXPERIENCE[:3]}
+EXPERIENCE += [
+    each | _ASSURED | {"experience": RESERVING[each["experience"]], "interest": 0.05, "withdrawals": 0.015,
+                       "renewal_per_policy": 45}
+    for each in EXPERIENCE[:3]
+]  # fmt: skip
 SCALES = [
     *(("capital penalty", year, round(1 - (1 - CAPITAL_CHARGE) ** (21 - year), 3)) for year in range(1, 21)),
     *(("terminal bonus", year, round(0.013 * year, 3)) for year in (1, 5, 10, 15, 20, 25, 30)),
     *(("past returns", year, rate) for year, rate in ((1985, 0.08), (2000, 0.04), (2010, 0.055), (2020, 0.035))),
+    *(("prices", year, rate) for year, rate in ((1, 0.032), (2, 0.031), (3, 0.03), (5, 0.029), (10, 0.028))),
     ("commission", 1, 0.0),
     ("commission", 2, 0.02),
 ]
@@ -102,7 +158,10 @@ _MARGINS = {"mortality_margin": 0.1, "withdrawal_margin": 0.1, "expense_margin":
 PROFIT_TERMS: list[dict[str, Any]] = [
     {"class": None, **_MARGINS},
     {"class": "UL-SAVE", **_MARGINS, "acquisition_loading": 0.05},
-    *({"class": name, **_MARGINS, "mortality_margin": 0.05, "price_margin": 0.008} for name in ("ANN", "ANN-J")),
+    *(
+        {"class": name, **_MARGINS, "mortality_margin": 0.05, "price_margin": 0.008}
+        for name in ("ANN", "ANN-J", "ANN-IX")
+    ),
 ]
 INVESTMENT = [
     {"kind": "cash", "yield": 0.038, "new_money": 0.05, "sale_order": 1},
@@ -116,8 +175,8 @@ ECONOMY = {
     "scenarios": 1000, "inflation_volatility": 0.01, "yield_volatility": 0.08, "equity_volatility": 0.16,
     "property_volatility": 0.1, "reversionary_response": 0.4, "terminal_response": 3,
 }  # fmt: skip
-_PENSIONS = ("WP-DEF", "ANN", "ANN-J", "UL-PEN")
-_ASSETS_TO_RESERVES = {WITH_PROFITS: 1.27, NON_PROFIT: 1.04}
+_PENSIONS = ("WP-DEF", "ANN", "ANN-J", "ANN-IX", "UL-PEN", UNITISED)
+_ASSETS_TO_RESERVES = {WITH_PROFITS: 1.48, NON_PROFIT: 1.04}
 _GAINS = {OPENING: -0.004, CLOSING: -0.02}
 """On the non-profit fund's assets, as yields rose."""
 
@@ -131,6 +190,8 @@ def terms() -> Sheets:
         "age_definition": "nearest birthday",
         "gilt_yield": 0.046,
         "opening_gilt_yield": 0.044,
+        "price_inflation": 0.03,
+        "price_rise": PRICE_RISE,
     }
     products = [
         {
@@ -141,12 +202,12 @@ def terms() -> Sheets:
             "basis": line.basis,
             "fund": WITH_PROFITS if line.with_profits else NON_PROFIT,
             "category": "pensions" if line.code in _PENSIONS else "life",
-            "territory": "overseas" if line.code == "NP-END" else "UK",
-            "miscellaneous": "yes" if line.code == "NP-PE" else None,
+            "territory": "UK",
             "declared_bonus": BONUS_RATE if line.with_profits else None,
             "opening_declared_bonus": BONUS_RATE if line.with_profits else None,
             "experience": "with profits" if line.with_profits else line.basis,
         }
+        | CLASS_TERMS.get(line.code, {})
         for line in LINES
     ]
     return {
@@ -154,15 +215,19 @@ def terms() -> Sheets:
         "funds": pd.DataFrame({"fund": [WITH_PROFITS, NON_PROFIT], "shareholder_share": [0.1, 1.0], "tax_rate": 0.2}),
         "products": pd.DataFrame(products),
         "linked_terms": pd.DataFrame(LINKED_TERMS),
+        "treaties": pd.DataFrame(TREATIES),
+        "improvements": pd.DataFrame(IMPROVEMENTS, columns=["scale", "age", "year", "rate"]),
         "bases": pd.DataFrame(BASES),
         "opening_bases": pd.DataFrame([BASES[-1] | {"interest": 0.0325}]),
         "experience": pd.DataFrame(EXPERIENCE),
         "scales": pd.DataFrame(SCALES, columns=["scale", "year", "rate"]),
-        "new_business": pd.DataFrame(NEW_BUSINESS, columns=_TERMS).assign(sex="M", frequency=12, duration=0, count=100),
+        "new_business": pd.DataFrame(NEW_BUSINESS, columns=_TERMS).assign(
+            sex="M", smoker="no", frequency=12, duration=0, count=100
+        ),
         "profit": pd.DataFrame([PROFIT]),
         "profit_terms": pd.DataFrame(PROFIT_TERMS),
         "estate": pd.DataFrame([{"growth": 0.02, "size_growth": 0.03, "years": 30}]),
-        "reserving": pd.DataFrame([{"experience": "with profits", "reserving": "bonus reserve"}]),
+        "reserving": pd.DataFrame(RESERVING.items(), columns=["experience", "reserving"]),
         "investment": pd.DataFrame(INVESTMENT).assign(income_tax=0.1),
         "economy": pd.DataFrame([ECONOMY]),
         "rules": pd.DataFrame([{"minimum_guarantee_fund": 600_000, "property_fall": 0.2}]),
@@ -186,7 +251,11 @@ def at(date: pd.Timestamp, policies: pd.DataFrame) -> Sheets:
     sheets = terms()
     del sheets["new_business"]
     held, changed = with_units(in_force(policies, date), date), sheets.pop("opening_bases")
+    held["reinsured"] = held["reinsured"].mask(held["class"].isin(SURPLUS_TREATY))
     if date != CLOSING:
+        sheets["linked_terms"][["unit_price", "opening_unit_price"]] /= (1 + UNITISED_BONUS) ** (
+            CLOSING.year - date.year
+        )
         sheets["bases"] = pd.concat([sheets["bases"][:-1], changed], ignore_index=True)
         sheets["office"] = sheets["office"].assign(valuation_date=date, opening_date=None, gilt_yield=0.044)
     return sheets | {"policies": held.reset_index(drop=True), "units": books.units(held, date)}

@@ -12,7 +12,7 @@ from returns.loaders.mortality import catalogue
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import AdjustedTable, Mortality
 from returns.model.policy import Policy
-from returns.model.vocabulary import CONTINUOUS, Lives, Method, PolicyType
+from returns.model.vocabulary import CONTINUOUS, HAS_UNITS, Lives, Method, PolicyType
 
 EARLIER, OPENING, CLOSING = (pd.Timestamp(year, 12, 31) for year in (2023, 2024, 2025))
 YEAR = 365.25
@@ -20,7 +20,11 @@ BONUS_RATE = 0.0175
 UNIT_PRICES = {"Managed": (2.184, 2.311, 2.468), "Equity": (3.052, 3.297, 3.571)}
 """Of accumulation units, at the three dates."""
 CAPITAL_CHARGE, CAPITAL_YEARS = 0.035, 2
-ALLOCATION = {"UL-SAVE": 1.0, "UL-PEN": 0.98}
+ALLOCATION = {"UL-SAVE": 1.0, "UL-PEN": 0.98, "UWP-PEN": 0.97}
+UNITISED, UNITISED_PRICE, UNITISED_BONUS = "UWP-PEN", 2.0, 0.025
+PRICE_RISE, INDEXED = 0.032, ("TERM-IX", "ANN-IX")
+RETENTION, SURPLUS_TREATY, RISK_SHARE = 250_000, ("TERM", "NP-WL"), 0.4
+"""Mortgage protection is reinsured on risk premiums. Large policies of other classes are reinsured one by one."""
 BID_OFFER_SPREAD, POLICY_FEE = 0.05, 24
 
 
@@ -56,8 +60,8 @@ LINES = (
          (10, 15, 20, 25)),
     Line("NP-WL", "Whole life, last survivor", PolicyType.WHOLE_LIFE, "non-profit", 170, 24, (48, 60, 72), 160_000,
          lapses=0.015, lives=Lives.LAST_SURVIVOR),
-    Line("NP-PE", "Pure endowments", PolicyType.PURE_ENDOWMENT, "non-profit", 250, 18, (30, 44, 55), 28_000,
-         (10, 15, 20)),
+    Line("NP-PE", "Pure endowments, with annuity rates", PolicyType.PURE_ENDOWMENT, "annuity rates", 250, 18,
+         (42, 48, 55), 28_000, (10, 15, 20)),
     Line("TERM", "Level term assurance", PolicyType.TERM, "protection", 1450, 22, (24, 37, 58), 170_000,
          (5, 10, 15, 20, 20, 25), lapses=0.06),
     Line("MORT", "Mortgage protection, joint lives", PolicyType.DECREASING_TERM, "protection", 800, 22, (25, 32, 48),
@@ -69,6 +73,12 @@ LINES = (
          (10, 15, 20), lapses=0.05),
     Line("UL-PEN", "Linked pensions, with capital units", PolicyType.UNIT_LINKED, "linked", 330, 19, (25, 36, 45),
          40_000, (20,)),
+    Line("TERM-IX", "Term assurance, rising with prices", PolicyType.TERM, "protection", 240, 12, (26, 36, 50), 140_000,
+         (15, 20), lapses=0.06),
+    Line("ANN-IX", "Annuities, rising with prices", PolicyType.ANNUITY, "annuities", 110, 16, (58, 64, 70), 4_000,
+         lapses=0),
+    Line(UNITISED, "Unitised with-profits pensions", PolicyType.UNITISED, "unitised", 300, 18, (28, 40, 48), 40_000,
+         (15, 20), True),
 )  # fmt: skip
 
 
@@ -98,7 +108,7 @@ def written(line: Line, rng: np.random.Generator) -> pd.DataFrame:
     if annuity:
         frame["guarantee"] = rng.choice([0, 5, 10], n, p=[0.3, 0.55, 0.15])
     if line.type is PolicyType.ANNUITY:
-        frame["escalation"] = rng.choice([0, 0.03], n, p=[0.8, 0.2])
+        frame["escalation"] = rng.choice([0, 0.03], n, p=[0.8, 0.2]) * (line.code not in INDEXED)
         frame["annuity_timing"] = rng.choice(["advance", "arrears"], n, p=[0.7, 0.3])
         frame["reversion"] = rng.choice([0.5, 1.0], n, p=[0.75, 0.25]) if line.lives is not Lives.SINGLE else np.nan
     if line.type is PolicyType.DEFERRED_ANNUITY:
@@ -106,20 +116,38 @@ def written(line: Line, rng: np.random.Generator) -> pd.DataFrame:
         frame["cash_option"] = frame["sum_assured"] * rng.choice([14, 16, 18], n)
     if line.type is PolicyType.DECREASING_TERM:
         frame["loan_rate"] = 0.06
-    if not annuity and line.type is not PolicyType.UNIT_LINKED:
-        retention = 250_000
-        frame["reinsured"] = (1 - retention / frame["sum_assured"]).round(2).where(lambda share: share > 0)
+    if not annuity and line.type not in HAS_UNITS and line.code not in ("MORT", *INDEXED):
+        ceded = 1 - RETENTION / frame["sum_assured"]
+        frame["reinsured"] = ceded.round(12 if line.code in SURPLUS_TREATY else 2).where(ceded > 0)
     frame["premium"] = office_premium(line, frame, age)
-    if line.type is PolicyType.UNIT_LINKED:
+    if line.basis == "protection":
+        frame = underwritten(frame, rng)
+    if line.code == "NP-END":
+        frame["net_premium"] = (0.9 * frame["premium"]).round(2).where(start.year < 2008)
+    if line.type in HAS_UNITS:
         frame["linked_fund"] = rng.choice(list(UNIT_PRICES), n) if line.code == "UL-SAVE" else "Managed"
+        frame["linked_fund"] = frame["linked_fund"].mask(frame["class"] == UNITISED)
         frame["sum_assured"] *= line.code == "UL-SAVE"
     return with_exit(line, frame, age, rng)
+
+
+def underwritten(frame: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    n = len(frame)
+    smokes, rated = rng.random(n) < 0.18, rng.choice(["", "extra", "age"], n, p=[0.94, 0.04, 0.02])
+    frame = frame.assign(smoker=np.where(smokes, "yes", "no"))
+    frame["extra_mortality"], frame["age_rating"] = (
+        np.where(rated == "extra", 0.5, np.nan),
+        np.where(rated == "age", 4, np.nan),
+    )
+    if "lives" in frame:
+        frame["second_smoker"] = frame["smoker"]
+    return frame.assign(premium=(frame["premium"] * np.where(smokes, 1.5, 1) * np.where(rated == "", 1, 1.35)).round(2))
 
 
 def office_premium(line: Line, frame: pd.DataFrame, age: np.ndarray) -> np.ndarray:
     if line.type is PolicyType.ANNUITY:
         return np.zeros(len(frame))
-    if line.type is PolicyType.UNIT_LINKED:
+    if line.type in HAS_UNITS:
         return np.asarray(np.ceil(frame["sum_assured"] / (0.75 * frame["term"]) / 60) * 60)
     expenses = Expenses(250, 0.45, 0, 38, 0.025, 0, 200, 0, 0.025)
     basis = Basis(0.0375, mortality(), method=Method.BONUS_RESERVE, claim_frequency=CONTINUOUS, expenses=expenses)
@@ -144,7 +172,7 @@ def office_premium(line: Line, frame: pd.DataFrame, age: np.ndarray) -> np.ndarr
 
 
 def with_exit(line: Line, frame: pd.DataFrame, age: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
-    """When and why each policy leaves. Only annuities are followed from the first death to the second."""
+    """When and why each policy leaves."""
     start, years, n = frame["start_date"], np.arange(1.0, 71)[:, None], len(frame)
 
     def after(span: np.ndarray) -> "pd.Series[pd.Timestamp]":
@@ -167,7 +195,7 @@ def with_exit(line: Line, frame: pd.DataFrame, age: np.ndarray, rng: np.random.G
     if frame["term"].notna().all():
         dates = [date + pd.DateOffset(years=int(term)) for date, term in zip(start, frame["term"], strict=True)]
         ends["expiry" if protects else "maturity"] = pd.Series(dates)
-    if line.code == "ANN-J":
+    if line.lives is Lives.LAST_SURVIVOR:
         frame["widowed"], frame["first_dies_first"] = after(np.minimum(first, second)), first < second
     return frame.assign(leaves=pd.DataFrame(ends).min(axis=1), cause=pd.DataFrame(ends).idxmin(axis=1))
 
@@ -184,26 +212,29 @@ def unit_price(fund: str, kind: str, date: pd.Timestamp) -> float:
     return round(UNIT_PRICES[fund][years] * (0.55 * (1 - CAPITAL_CHARGE) ** years if kind == "capital" else 1), 4)
 
 
+def yearly_rise(policies: pd.DataFrame) -> "pd.Series[float]":
+    return policies["escalation"].fillna(0).mask(policies["class"].isin(INDEXED), PRICE_RISE)
+
+
 def in_force(policies: pd.DataFrame, date: pd.Timestamp) -> pd.DataFrame:
-    """With a compound bonus declared at each year end after the year of entry, and annuities as they have risen."""
+    """With a compound bonus declared at each year end after the year of entry, and amounts as they have risen."""
     held = policies[(policies["start_date"] <= date) & (policies["leaves"] > date)].copy()
     years = date.year - held["start_date"].dt.year
-    participates = held["class"].isin([line.code for line in LINES if line.with_profits])
+    participates = held["class"].isin([line.code for line in LINES if line.with_profits and line.code != UNITISED])
     held["bonus"] = (held["sum_assured"] * ((1 + BONUS_RATE) ** years - 1)).round(2).where(participates)
-    held["sum_assured"] = (held["sum_assured"] * (1 + held["escalation"].fillna(0)) ** years).round(2)
+    held["sum_assured"] = (held["sum_assured"] * (1 + yearly_rise(held)) ** years).round(2)
+    held["premium"] = (held["premium"] * (1 + yearly_rise(held)) ** years).round(2)
     held["guaranteed_value"] = (0.75 * held["premium"] * years).round().where((held["class"] == "NP-END") & (years > 0))
     return _after_first_deaths(held, date)
 
 
 def _after_first_deaths(held: pd.DataFrame, date: pd.Timestamp) -> pd.DataFrame:
-    """The survivor's annuity goes on as a single life's."""
+    """A survivor's annuity falls to the part that reverts once its guarantee is over."""
     widowed = held["widowed"] <= date
-    reverted = widowed & held["first_dies_first"].eq(True)
+    second = widowed & held["first_dies_first"].eq(True)
+    reverted = second & (date.year - held["start_date"].dt.year >= held["guarantee"])
     held.loc[reverted, "sum_assured"] = (held["sum_assured"] * held["reversion"]).round(2)
-    held.loc[reverted, "sex"], held.loc[reverted, "birth_date"] = held["second_sex"], held["second_birth_date"]
-    held.loc[widowed, "class"] = "ANN"
-    for column in ("lives", "second_sex", "second_birth_date", "reversion"):
-        held[column] = held[column].mask(widowed)
+    held.loc[widowed, "lives"] = np.where(second[widowed], Lives.SECOND_ALONE.value, Lives.FIRST_ALONE.value)
     return held
 
 
@@ -212,10 +243,12 @@ def with_units(held: pd.DataFrame, date: pd.Timestamp) -> pd.DataFrame:
     dates = np.array([(each - EARLIER).days / YEAR for each in (EARLIER, OPENING, CLOSING)])
 
     def prices(fund: str, kind: str, when: np.ndarray, growth: float) -> np.ndarray:
+        if pd.isna(fund):
+            return np.asarray(UNITISED_PRICE * (1 + UNITISED_BONUS) ** (when - dates[-1]))
         known = [unit_price(fund, kind, each) for each in (EARLIER, OPENING, CLOSING)]
         return np.asarray(np.interp(when, dates, known) * growth ** np.minimum(when, 0))
 
-    for row, policy in held[held["linked_fund"].notna()].iterrows():
+    for row, policy in held[held["type"].isin(HAS_UNITS)].iterrows():
         start, pension = policy["start_date"], policy["class"] == "UL-PEN"
         months = np.arange(12 * (date.year - start.year) + 13 - start.month)
         when = (start - EARLIER).days / YEAR + months / 12

@@ -10,11 +10,25 @@ from hypothesis import strategies as st
 from returns.model.basis import Basis, Expenses
 from returns.model.mortality import Improvement
 from returns.model.policy import Policy
-from returns.model.vocabulary import ANNUITIES, BonusKind, FractionalAges, Lives, Method, PolicyType
+from returns.model.vocabulary import (
+    ANNUITIES,
+    HAS_UNITS,
+    PAYS_AT_MATURITY,
+    TO_THE_SECOND_DEATH,
+    BonusKind,
+    FractionalAges,
+    Lives,
+    Method,
+    PolicyType,
+)
 
-TYPES = [kind for kind in PolicyType if kind is not PolicyType.UNIT_LINKED]
+TYPES = [kind for kind in PolicyType if kind not in HAS_UNITS]
 FREQUENCIES = (1, 2, 4, 12)
 rates = st.integers(-10, 100).map(lambda n: n / 1000)
+IMPROVEMENTS = (
+    Improvement("1%", np.array([0.01]), 2000),
+    Improvement("by year", np.array([[0.03, 0.0, 0.01]]), 2000, 2012),
+)
 ages = st.integers(100, 260).map(lambda n: n / 4)
 
 
@@ -24,8 +38,9 @@ def mortalities(draw):
     table = mortality(typed, draw(st.sampled_from(FractionalAges)))
     if draw(st.booleans()):
         return table
-    improvement = Improvement("1%", np.array([0.01]), 2000)
-    return replace(table, male=replace(table.male, improvement=improvement))
+    improvement = draw(st.sampled_from(IMPROVEMENTS))
+    smokers = replace(table.male, proportion=1.7), table.female
+    return replace(table, male=replace(table.male, improvement=improvement), smokers=smokers)
 
 
 @st.composite
@@ -44,6 +59,8 @@ def bases(draw, frequencies=FREQUENCIES, woolhouse=(False, True)):
         bonus_rate=draw(st.sampled_from([0, 0.02])),
         bonus_kind=draw(st.sampled_from(BonusKind)),
         interim_bonus=draw(st.booleans()),
+        price_inflation=draw(st.sampled_from([-0.01, 0.04])),
+        paid_up_expense=draw(st.sampled_from([0, 20])),
     )
 
 
@@ -54,7 +71,7 @@ def policies(draw, kind, frequencies=FREQUENCIES, lives=tuple(Lives)):
     annuity, lives = kind in ANNUITIES, draw(st.sampled_from(lives))
     with_profits = draw(st.booleans())
     duration = draw(st.integers(0, int(min(term, 30)) * 24 - 1)) / 24 + draw(st.sampled_from([0, 0, 0.013]))
-    return Policy(
+    policy = Policy(
         type=kind,
         entry_age=draw(ages),
         sum_assured=1000.0 if annuity else 10_000.0,
@@ -70,7 +87,7 @@ def policies(draw, kind, frequencies=FREQUENCIES, lives=tuple(Lives)):
         lives=lives,
         second_entry_age=math.nan if lives is Lives.SINGLE else draw(ages),
         second_female=draw(st.booleans()),
-        reversion=draw(st.sampled_from([0.5, 1.0])) if annuity and lives is Lives.LAST_SURVIVOR else 1.0,
+        reversion=draw(st.sampled_from([0.5, 1.0])) if annuity and lives in TO_THE_SECOND_DEATH else 1.0,
         annuity_frequency=draw(st.sampled_from(frequencies)),
         in_arrears=annuity and draw(st.booleans()),
         guarantee=float(draw(st.sampled_from([0, 5, 40]))) if annuity else 0.0,
@@ -78,3 +95,23 @@ def policies(draw, kind, frequencies=FREQUENCIES, lives=tuple(Lives)):
         cash_per_annuity=draw(st.sampled_from([0.0, 9.0, 40.0])) if kind is PolicyType.DEFERRED_ANNUITY else 0.0,
         loan_rate=draw(st.sampled_from([0, 0.07])) if kind is PolicyType.DECREASING_TERM else 0.0,
     )
+    return draw(with_further_terms(policy)) if draw(st.booleans()) else policy
+
+
+@st.composite
+def with_further_terms(draw, policy):
+    """Only in combinations that the loaders accept."""
+    kind, terms = policy.type, {"smoker": draw(st.booleans()), "extra_mortality": 0.75, "second_age_rating": 3.0}
+    if kind in PAYS_AT_MATURITY and policy.lives is Lives.SINGLE and draw(st.booleans()):
+        terms |= {"annuity_per_cash": draw(st.sampled_from([0.02, 0.12])), "guarantee": 5.0, "escalation": 0.02}
+    refunds = (
+        kind in (PolicyType.PURE_ENDOWMENT, PolicyType.DEFERRED_ANNUITY) and policy.lives not in TO_THE_SECOND_DEATH
+    )
+    if refunds and draw(st.booleans()):
+        terms |= draw(
+            st.sampled_from([{"refund_rate": 0.04}, {"refund_rate": 0.02, "premium": 0.0, "premiums_paid": 900.0}])
+        )
+    elif not policy.with_profits and kind is not PolicyType.DECREASING_TERM and draw(st.booleans()):
+        terms |= {"indexed": True, "indexed_in_payment": True, "index_floor": 0.0, "index_cap": 0.03, "escalation": 0.0}
+        terms |= {"premium_indexation": 1.5 * bool(policy.premium)}
+    return replace(policy, **terms)

@@ -77,7 +77,7 @@ def lives_of(policy: Policy) -> tuple[Life, Life]:
 
 
 def status_of(policy: Policy, mortality: Mortality) -> Status:
-    if policy.vests:
+    if policy.type is PolicyType.DEFERRED_ANNUITY:
         mortality = in_deferment(mortality)
     x, y = lives_of(policy)
     match policy.lives:

@@ -39,11 +39,12 @@ class LinkedTerms:
     investment_risk: bool = False
     charges_capped: bool = False
     unit_price: float | None = None
+    opening_unit_price: float | None = None
     guaranteed_growth: float = 0.0
     mvr_limit: float = 0.0
     mvr_free_year: float | None = None
     mvr_free_every: float | None = None
-    """These five are for unitised with-profits. MVR is the market value reduction."""
+    """These six are for unitised with-profits. MVR is the market value reduction."""
 
 
 @dataclass(frozen=True)

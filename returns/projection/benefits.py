@@ -38,6 +38,8 @@ class ConventionalBenefits:
     scale: Amounts = 1.0
     """At each date, the multiple of its sum and bonuses that a policy has, once it is paid up or has vested."""
 
+    guaranteed_beyond_bonus = 0.0
+
     @cached_property
     def factors(self) -> Factors:
         return factors_on(self.timeline, self.basis)
@@ -135,8 +137,17 @@ class ConventionalBenefits:
         return (self.factors.basic_at_term + bonus) * size * self.factors.at_term
 
     @cached_property
+    def _for_cash(self) -> "ConventionalBenefits | None":
+        """A surrender gives up any guaranteed annuity rate."""
+        return (
+            replace(self, timeline=self.timeline.for_cash()) if np.any(self.timeline.policy.annuity_per_cash) else None
+        )
+
+    @cached_property
     def surrender_values(self) -> Floats:
         """Before any wait or floor, and nil after the policy's end."""
+        if self._for_cash:
+            return self._for_cash.surrender_values
         if self.surrender.basis:
             return self._value_on(self.surrender.basis)
         if self.surrender.accrued_premiums is not None:
@@ -180,20 +191,22 @@ class ConventionalBenefits:
 
     @property
     def _on_usual_terms(self) -> Amounts:
+        if self._for_cash:
+            return self._for_cash._on_usual_terms
         if self.surrender.accrued_premiums is not None:
             return self._usual_cash_value[:, END]
         if not self.surrender.basis and self.timeline.policy.type in _NO_SURRENDER_VALUE:
             return 0.0
         paid_at_term = self.on_maturity * self.timeline.in_final_step(self.has_value[:, END])
-        value = self.timeline.with_final(self._before_arrivals._usual_cash_value[:, END], paid_at_term)
+        value = self.timeline.with_final(self.before_arrivals._usual_cash_value[:, END], paid_at_term)
         if self.surrender.basis and not (self.experience.deaths_first or self.experience.interim_bonus):
             # Withdrawals that act together with deaths fall within the step, and so miss a bonus added at its end.
             value = np.maximum(value - self._sized(np.diff(self.bonus), START) * self.surrender_bonus_factor, 0.0)
         return value
 
     @property
-    def _before_arrivals(self) -> "ConventionalBenefits":
-        """Those who surrender in a step were there before any who are made paid up at its end."""
+    def before_arrivals(self) -> "ConventionalBenefits":
+        """Those who leave in a step were there before any who are made paid up at its end."""
         if not isinstance(self.scale, np.ndarray) or self.scale.shape[1] == 1:
             return self
         return replace(self, scale=np.hstack([self.scale[:, :1], self.scale[:, START]]))
@@ -214,7 +227,7 @@ class ConventionalBenefits:
     @property
     def surrender_bonus_factor(self) -> Floats:
         """What 1 of bonus adds to the surrender value at each step's end."""
-        return self._bonus_factors.level_benefit_at_end
+        return (self._for_cash or self)._bonus_factors.level_benefit_at_end
 
     @cached_property
     def accrued_premiums(self) -> Floats:

@@ -47,6 +47,7 @@ class PerPolicy(NamedTuple):
     treaty_recovery: Floats
     cost_of_bonus: Floats
     earns_terminal_bonus: Floats
+    guaranteed_beyond_bonus: Floats
     bonus_on_surrender: Floats
     bonus_at_term: Floats
     """The last two are what 1 of terminal bonus is worth on each event."""
@@ -163,7 +164,9 @@ def _with_profits(
     scale, share_paid = rates.terminal_bonus[span.duration :], rates.asset_share_paid[span.duration :]
     earning, on_maturity = _along(each.earns_terminal_bonus, span, spare[2]), at(each.on_maturity, p)
     formulas.cost_of_bonus(lines, steps, _along(each.cost_of_bonus, span, spare[0]))
-    formulas.bonus_on_deaths(lines, steps, earning, scale, terms.covers_death)
+    formulas.bonus_on_deaths(
+        lines, steps, earning, scale, _along(each.guaranteed_beyond_bonus, span, spare[0]), terms.covers_death
+    )
     by_scale = rates.share_due[0] if terms.pays_asset_share else scale
     formulas.bonus_by_scale(
         lines, steps, earning, by_scale, on_surrender, _along(each.bonus_on_surrender, span, spare[0])

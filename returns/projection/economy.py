@@ -7,7 +7,7 @@ import numpy as np
 from returns.lazy import cached_property
 from returns.model.experience import Experience
 from returns.model.scale import Scale
-from returns.model.vocabulary import Amounts, Floats
+from returns.model.vocabulary import Amounts, Flags, Floats
 
 
 def discount_factors(spot_rates: Scale, steps: int, per_year: int) -> Floats:
@@ -72,8 +72,8 @@ class Economy:
             prices /= discount_factors(experience.price_inflation, self.steps, self.per_year)
         return np.asarray(prices)
 
-    @property
-    def overheads(self) -> Amounts:
-        """A policy's share in each step."""
+    def overheads(self, begun: Flags) -> Amounts:
+        """A policy's share in each step. That of new business does not rise as others leave."""
         overheads, months = self.experience.overheads, np.arange(self.steps) * 12 // self.per_year
-        return overheads.per_policy / self.per_year * self.prices[:-1] * overheads.concentration.at(months)
+        concentration = np.where(begun, overheads.concentration.at(months), 1.0) if overheads.fixed_for else 1.0
+        return overheads.per_policy / self.per_year * self.prices[:-1] * concentration

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from returns.compiled import formula
 from returns.model.vocabulary import Floats
 
+_NOBODY = 1e-100
+"""A fund shared among fewer could overflow."""
+
 
 class Lines(NamedTuple):
     """For all the policies of a model point."""
@@ -188,10 +191,12 @@ def cost_of_bonus(lines: Lines, steps: int, per_policy: Floats) -> None:
 
 
 @formula
-def bonus_on_deaths(lines: Lines, steps: int, earning: Floats, scale: Floats, covers_death: bool) -> None:
+def bonus_on_deaths(
+    lines: Lines, steps: int, earning: Floats, scale: Floats, offset: Floats, covers_death: bool
+) -> None:
     """It opens the line of terminal bonus, and is added to the claims."""
     for t in range(steps):
-        lines.terminal_bonus[t] = lines.deaths[t] * scale[t] * earning[t] if covers_death else 0.0
+        lines.terminal_bonus[t] = lines.deaths[t] * max(scale[t] * earning[t] - offset[t], 0.0) if covers_death else 0.0
         lines.death_claims[t] += lines.terminal_bonus[t]
 
 
@@ -220,7 +225,7 @@ def asset_shares(
         fund = (fund + entering[t] + income) * growth[t] + joining[t] - (outgo + transfers)
         widowed = max(-lines.moved[t], 0.0)
         sharing = survivors(lines, t) + widowed
-        lines.asset_share[t] = fund * (1 / sharing) if sharing > 0 else 0.0
+        lines.asset_share[t] = fund * (1 / sharing) if sharing > _NOBODY else 0.0
         by_scale = least_on_surrender[t] + lines.bonus_on_surrender[t] * (1 + transfer_per_bonus)
         fund -= lines.withdrawals[t] * max(by_scale, share_paid[t] * lines.asset_share[t])
         fund -= (widowed + lines.made_paid_up[t]) * lines.asset_share[t]

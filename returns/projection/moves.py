@@ -64,10 +64,16 @@ def without_premiums(timeline: Timeline) -> Timeline:
     return timeline.altered("paid up", alter)
 
 
+def _paid_until(timeline: Timeline) -> Floats:
+    """At each step's end, the duration at which the next premium would fall due."""
+    period = timeline.period(timeline.policy.frequency)[:, None]
+    return np.asarray(np.ceil((timeline.duration + 1) / period) * period)
+
+
 def paid_up(paying: ConventionalBenefits, part_kept: Floats, yearly_rate: Scale) -> PaidUp:
     """Only a policy that has a value, and a premium still to pay."""
     timeline = paying.timeline
-    able = (timeline.policy.premium > 0) & (timeline.duration + 1 < timeline.premiums_stop) & paying.has_value[:, END]
+    able = (timeline.policy.premium > 0) & (_paid_until(timeline) < timeline.premiums_stop) & paying.has_value[:, END]
     rate = timeline.scale(a_step(yearly_rate, timeline.per_year))
     return PaidUp(np.where(able & (part_kept > 0), rate, 0.0), part_kept)
 
@@ -76,7 +82,7 @@ def part_kept(paying: ConventionalBenefits) -> Floats:
     timeline, policy = paying.timeline, paying.timeline.policy
     if paying.surrender.paid_up is PaidUpRule.PROPORTIONATE:
         bonus = paying.bonus[:, END]
-        paid = np.clip((timeline.duration + 1) / np.maximum(timeline.premiums_stop, 1), 0, 1)
+        paid = np.clip(_paid_until(timeline) / np.maximum(timeline.premiums_stop, 1), 0, 1)
         return share(paid * policy.sum_assured + bonus, policy.sum_assured + bonus)
     # The surrender value buys a policy with the same surrender value.
     nothing, whole = (
@@ -87,23 +93,27 @@ def part_kept(paying: ConventionalBenefits) -> Floats:
 
 @dataclass(frozen=True)
 class Vesting:
-    """For each policy. The values are those of the valuation basis, for 1 of benefit."""
+    """For each policy. `cash` is for 1 of benefit, and `value` is what the pass counts that 1 as at the term.
+
+    A deferred annuity's is the cost of the cash and the annuity that are taken, on the valuation basis. A guaranteed
+    annuity rate applies to the whole payout, terminal bonus included, so there it is the cash.
+    """
 
     taking_cash: Amounts
     cash: Amounts
-    annuity: Amounts
+    value: Floats
 
     @classmethod
     def of(cls, factors: Factors, take_up: float | None) -> "Vesting":
         options = factors.options
         taking_cash = (
-            np.where(factors.takes_cash, 1.0, 0.0) if take_up is None else np.where(options.cash > 0, take_up, 0.0)
+            np.where(options.takes_cash, 1.0, 0.0) if take_up is None else np.where(options.cash > 0, take_up, 0.0)
         )
-        return cls(taking_cash, options.cash, options.annuity)
-
-    @property
-    def value(self) -> Floats:
-        return np.asarray(self.taking_cash * self.cash + (1 - self.taking_cash) * self.annuity)
+        if factors.timeline.policy.type is not PolicyType.DEFERRED_ANNUITY:
+            return cls(taking_cash, options.cash, np.asarray(options.cash))
+        return cls(
+            taking_cash, options.cash, np.asarray(taking_cash * options.cash + (1 - taking_cash) * options.annuity)
+        )
 
     @property
     def share_paid(self) -> Floats:

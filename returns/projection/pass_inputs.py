@@ -75,7 +75,7 @@ class PassInputs:
 
     def _other_expenses(self) -> Amounts:
         state, rate = self.state, self.experience.investment_expenses / self.state.timeline.per_year
-        overheads = state.economy.overheads if self.experience.overheads.yearly else 0.0
+        overheads = state.economy.overheads(state.contract.first > 0) if self.experience.overheads.yearly else 0.0
         return overheads + rate * np.maximum(state.reserve_per_policy[:, START], 0.0) if rate else overheads
 
     def _per_policy(self) -> PerPolicy:
@@ -115,6 +115,7 @@ class PassInputs:
             treaty_recovery=figure(state.ceded.sum_at_risk) if state.ceded else _NIL,
             cost_of_bonus=figure(benefits.cost_of_bonus),
             earns_terminal_bonus=figure(benefits.earns_terminal_bonus) if policy.with_profits else _NIL,
+            guaranteed_beyond_bonus=figure(benefits.guaranteed_beyond_bonus) if by_scale else _NIL,
             bonus_on_surrender=figure(benefits.surrender_bonus_factor) if by_scale else _NIL,
             bonus_at_term=figure(at_term),
         )

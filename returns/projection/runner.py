@@ -36,6 +36,8 @@ class Assumptions:
     per_year: int = MONTHLY
     young_years: float = 0.0
     """Policies within so many years of entry get chunks of their own, for a job that has more to do for them."""
+    bought_out: bool = False
+    """Whether what vests is paid off then, at its value on the valuation basis."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Chunk:
     experience: Experience
     shareholder_share: float
     per_year: int
+    pooled: bool = False
 
     @property
     def oldest_age(self) -> float:
@@ -60,7 +63,9 @@ class Chunk:
 
     def projection(self) -> Projection:
         timeline = Timeline.of(self.policy, self.per_year, self.oldest_age)
-        return Projection(timeline, self.count, self.product, self.basis, self.experience, self.shareholder_share)
+        return Projection(
+            timeline, self.count, self.product, self.basis, self.experience, self.shareholder_share, self.pooled
+        )
 
     def take(self, rows: NDArray[np.intp]) -> "Chunk":
         return replace(self, positions=self.positions[rows], policy=self.policy.take(rows), count=self.count[rows])
@@ -73,7 +78,17 @@ def whole_block(year_end: YearEnd, block: Block, assumptions: Assumptions) -> Ch
     )
     experience = assumptions.experience.get(block.name) or Experience.following(basis)
     theirs = assumptions.shareholder_shares.get(block.name, 0.0)
-    return Chunk(block.positions, policy, block.count, product, basis, experience, theirs, assumptions.per_year)
+    return Chunk(
+        block.positions,
+        policy,
+        block.count,
+        product,
+        basis,
+        experience,
+        theirs,
+        assumptions.per_year,
+        assumptions.bought_out and policy.vests,
+    )
 
 
 def _is_uniform(term: object) -> TypeGuard[Floats]:
@@ -177,7 +192,9 @@ def expected(office: Office, opening: bool = False) -> Assumptions:
 
 
 def _numbers_in_force(projection: Projection) -> Floats:
-    return np.asarray(projection.in_force.sum(axis=0))
+    """Of the policies that have begun, and of the rest."""
+    begun = projection.now.first.ravel() > 0
+    return np.stack([begun, ~begun]) @ projection.in_force
 
 
 def with_fixed_overheads(year_end: YearEnd, assumptions: Assumptions) -> Assumptions:
@@ -191,8 +208,8 @@ def with_fixed_overheads(year_end: YearEnd, assumptions: Assumptions) -> Assumpt
     experience = dict(assumptions.experience)
     for name, each in fixed.items():
         if each.name in numbers:
-            left = numbers[each.name][: round(each.overheads.fixed_for * assumptions.per_year)]
-            borne = share(each.overheads.yearly / each.overheads.per_policy, left)
+            begun, new = numbers[each.name][:, : round(each.overheads.fixed_for * assumptions.per_year)]
+            borne = share(each.overheads.yearly / each.overheads.per_policy - new, begun)
             concentration = Scale("fixed", np.repeat(borne, MONTHLY // assumptions.per_year))
             experience[name] = replace(each, overheads=replace(each.overheads, concentration=concentration))
     return replace(assumptions, experience=experience)

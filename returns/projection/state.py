@@ -127,30 +127,41 @@ class State:
         assert isinstance(self.benefits, UnitBenefits)
         return self.benefits.units
 
-    def _non_unit_reserve(self, reinsured: Amounts) -> Floats:
-        """On the valuation basis, it leaves no negative cash flow to come. It takes no credit for risk premiums."""
-        contract, experience = self.contract, Experience.following(self.basis)
-        if reinsured is not contract.policy.reinsured:
-            contract = contract.altered("direct", lambda policy: replace(policy, reinsured=reinsured))
+    def _as_valued(self, gross: bool) -> "State":
+        """On the valuation basis, which takes no credit for risk premiums or commission."""
+        contract, experience = self.contract.apart(), Experience.following(self.basis)
+        if gross:
+            contract = contract.altered("direct", lambda policy: replace(policy, reinsured=0.0))
         economy, product = Economy(experience, contract.steps, contract.per_year), replace(self.product, treaties=())
-        valued = State(
+        return State(
             contract, np.ones(len(self.count)), product, self.basis, experience, 0.0, economy, contract, pooled=True
         )
-        units = valued.units.reserve * (1 - reinsured)
-        least = least_reserve(contract, valued.account, -valued.unit_return, 1 + economy.net_return, units[:, START])
-        return np.maximum(least - units, 0.0)
+
+    def _non_unit_reserve(self, gross: bool) -> Floats:
+        """It follows the units of the valuation basis, but for the cost of a guaranteed annuity rate on any others."""
+
+        def work() -> tuple[Floats, Floats, Amounts]:
+            valued = self._as_valued(gross)
+            units, growth = valued.units.reserve * valued.retained, 1 + valued.economy.net_return
+            least = least_reserve(valued.timeline, valued.account, -valued.unit_return, growth, units[:, START])
+            option = (
+                valued.units.option_cost(valued.benefits.factors) * valued.retained
+                if valued.timeline.policy.vests
+                else 0.0
+            )
+            return np.maximum(least - units, 0.0), valued.units.value, option
+
+        reserve, valued_units, option = self.contract.keep((self.basis, self.product.linked, gross), work)
+        return np.maximum(reserve + option * (self.units.value - valued_units), 0.0) if np.ndim(option) else reserve
 
     @property
     def non_unit_reserve(self) -> Floats:
-        """The sterling reserve per policy, after reinsurance."""
-        reinsured = self.contract.policy.reinsured
-        return self.contract.keep((self.basis, self.product.linked), lambda: self._non_unit_reserve(reinsured))
+        """The sterling reserve per policy, after reinsurance. It leaves no negative cash flow to come."""
+        return self._non_unit_reserve(gross=False)
 
     @property
     def gross_non_unit_reserve(self) -> Floats:
-        if not np.any(self.contract.policy.reinsured):
-            return self.non_unit_reserve
-        return self.contract.keep((self.basis, self.product.linked, "gross"), lambda: self._non_unit_reserve(0.0))
+        return self._non_unit_reserve(gross=bool(np.any(self.contract.policy.reinsured)))
 
     @cached_property
     def reserve_per_policy(self) -> Floats:
@@ -181,7 +192,13 @@ class State:
             premiums = policy.premium * timeline.premium_dates * self.benefits.premium_index
             at_risk: Amounts = 0.0
             if np.any(policy.risk_reinsured):
-                released = timeline.with_final(self.gross_reserve[:, END], self.benefits.on_maturity)
+                benefits = self.benefits
+                held = (
+                    benefits.before_arrivals.reserve
+                    if isinstance(benefits, ConventionalBenefits)
+                    else self.gross_reserve
+                )
+                released = timeline.with_final(held[:, END], benefits.on_maturity)
                 at_risk = np.maximum(self.benefits.on_death - np.maximum(released, 0.0), 0.0)
             return ceded(treaties, timeline, premiums, at_risk, self.survival)
 

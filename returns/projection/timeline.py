@@ -161,8 +161,13 @@ class Timeline:
         return self.keep(name, work)
 
     def on_lives(self, lives: Lives) -> "Timeline":
-        """The whole benefit, while these survive."""
-        return self.altered(lives, lambda policy: replace(policy, lives=lives, reversion=1.0))
+        """The whole benefit, while these survive. A first life keeps the reversion, on which its net premium rests."""
+        reversion = self.policy.reversion if lives is Lives.FIRST_ALONE else 1.0
+        return self.altered(lives, lambda policy: replace(policy, lives=lives, reversion=reversion))
+
+    def for_cash(self) -> "Timeline":
+        """Without any guaranteed annuity rate."""
+        return self.altered("cash", lambda policy: replace(policy, annuity_per_cash=0.0))
 
     def whole(self, figure: Amounts | Mask) -> Floats:
         """Any figure as a full array of steps, as the compiled steps take it."""

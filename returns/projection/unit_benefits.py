@@ -51,6 +51,11 @@ class UnitBenefits:
     def earns_terminal_bonus(self) -> Floats:
         return self.units.value[:, END]
 
+    @property
+    def guaranteed_beyond_bonus(self) -> Floats:
+        """The part of a death claim that terminal bonus must make up before it adds anything."""
+        return self.on_death - self.units.value[:, END]
+
     @cached_property
     def cost_of_bonus(self) -> Amounts:
         """The part of each step's rise in the units that is bonus, at face value."""

@@ -58,6 +58,11 @@ class Units:
             self._net_growth(terms.management_charge),
         )
 
+    def option_cost(self, factors: Factors) -> Floats:
+        """At each date, what a guaranteed annuity rate costs for each 1 of units then held."""
+        kept = self._net_growth(self.terms.management_charge) * factors.endowment
+        return self.timeline.value(self.timeline.final * kept * (factors.at_term - 1), kept * ~self.timeline.final)
+
     @property
     def accumulation(self) -> Floats:
         return self._accumulation[0]
@@ -72,7 +77,7 @@ class Units:
         if not self.terms.funding_rate:
             return np.ones_like(self.capital)
         basis = replace(self.basis, interest=self.terms.funding_rate, claim_frequency=self.timeline.per_year)
-        timeline = self.timeline.altered("cash", lambda policy: replace(policy, annuity_per_cash=0.0))
+        timeline = self.timeline.for_cash()
         return timeline.keep(basis, lambda: Factors(timeline.apart(), basis)).level_benefit
 
     @cached_property

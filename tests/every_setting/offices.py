@@ -40,6 +40,22 @@ LINKED = (
         N,capital,1.5,100,1.4,100""",
     )
 )
+UNITISED = (
+    LINKED.set("products", type="unitised with profits", with_profits="yes")
+    .set("policies", capital_units="", linked_fund="", sum_assured=0, units=4000, asset_share=3000)
+    .set("experience", asset_share_paid="100%")
+    .having(linked_terms="class,unit_price,mvr_limit,mvr_free_year\nA,2,50%,5", units=None)
+)
+SMOKERS = ENDOWMENT.set("policies", smoker="yes")
+INDEXED = (
+    NON_PROFIT.set("office", price_rise="3%")
+    .set("bases", price_inflation="3%")
+    .set("experience", price_inflation="3%")
+    .set("policies", indexation="benefit", premium_indexation="100%")
+)
+TREATY = NON_PROFIT.having(
+    treaties="treaty,reinsurer,class,kind,share,commission\nT,R,A,quota share,40%,10%",
+)
 ASSETS = """asset,kind,market_value,income,nominal,coupon,redemption_date
 Gilt,government stock,4000,,4100,4%,2028-06-30
 Shares,equities,3000,150,,,

@@ -13,14 +13,18 @@ from every_setting.offices import (
     DECREASING,
     DEFERRED,
     ENDOWMENT,
+    INDEXED,
     INVESTED,
     LINKED,
     MONTHLY,
     NET_PREMIUM,
     NON_PROFIT,
+    SMOKERS,
+    TREATY,
     TWO_CLASSES,
     TWO_FUNDS,
     TWO_LIVES,
+    UNITISED,
     a_year_on,
 )
 
@@ -36,6 +40,11 @@ def _lives_and_expenses(job, name):
     new = ENDOWMENT.set("policies", duration=0)
     yield from moves(job, ENDOWMENT, name, interest="4%", mortality="AM80", female_mortality="AF92", **EXPENSES)
     yield from moves(job, improving, name, improvement="2%", female_improvement="3%", improvement_from=2010)
+    yield from moves(job, SMOKERS, name, smoker_mortality="200% AM92")
+    yield from moves(job, SMOKERS.set(name, smoker_mortality="200% AM92"), name, female_smoker_mortality="AF92")
+    yield from moves(job, INDEXED, name, price_inflation="5%")
+    yield from moves(job, DEFERRED, name, vested_mortality="PMA92")
+    yield from moves(job, DEFERRED.set(name, vested_mortality="PMA92"), name, female_vested_mortality="PFA92")
     yield from moves(job, MONTHLY, name, fractional_ages="balducci")
     yield from moves(job, new, name, **INITIAL)
     yield from moves(job, new.set(name, renewal_per_policy=30), name, inflation="3%", renewal_from_year=1)
@@ -48,10 +57,8 @@ def bases():
     yield from _lives_and_expenses(reserves, "bases")
     yield from moves(reserves, ENDOWMENT, "bases", claims_paid="immediately")
     yield from moves(reserves, NET_PREMIUM, "bases", method="gross premium")
-    yield from moves(reserves, DEFERRED, "bases", vested_interest="2%", vested_mortality="PMA92")
-    yield from moves(
-        reserves, DEFERRED.set("bases", vested_mortality="PMA92"), "bases", female_vested_mortality="PFA92"
-    )
+    yield from moves(reserves, DEFERRED, "bases", vested_interest="2%")
+    yield from moves(reserves, NET_PREMIUM.set("policies", premium_term=6), "bases", paid_up_expense=30)
     yield from moves(reserves, MONTHLY, "bases", instalments="woolhouse")
     yield from moves(reserves, ENDOWMENT.set("policies", premium=5000), "bases", negative_reserves="yes")
     yield from moves(reserves, ENDOWMENT.set("policies", guaranteed_value=9000), "bases", surrender_floor="no")
@@ -68,9 +75,22 @@ def experience():
         deaths_paid="start of step", terminal_bonus="10%", maturity_bonus="10%",
     )  # fmt: skip
     yield from moves(projection, costly, name, expense_relief="20%", premium_expenses_inflate="yes")
+    yield from moves(projection, ENDOWMENT, name, paid_up="5%", overheads=100, investment_expenses="0.2%")
+    yield from moves(projection, ENDOWMENT.set(name, overheads=100), name, overheads_fixed_for=3)
+    yield from moves(projection, costly.set(name, price_inflation="2%"), name, expenses_follow_prices="yes")
+    yield from moves(projection, DEFERRED.set("policies", cash_option=5000), name, cash_take_up="30%")
     yield from moves(projection, bonus, name, reserve_accrues_bonus="yes")
     yield from moves(projection, ENDOWMENT.set("policies", asset_share=9000), name, asset_share_paid="95%")
     yield from says("on the experience sheet", projection, ENDOWMENT, name, experience="other")
+
+
+def _class_terms(name):
+    yield DEFERRED, {"return_of_premiums": "yes"}
+    yield DEFERRED.set(name, return_of_premiums="yes"), {"refund_interest": "4%"}
+    yield NON_PROFIT, {"guaranteed_annuity_rate": "15%"}
+    indexed = INDEXED.set("policies", indexation="", premium_indexation="")
+    changes = {"indexation": "none", "premium_indexation": "50%", "index_floor": "4%", "index_cap": "2%"}
+    yield indexed.set(name, indexation="benefit", premium_indexation="100%"), changes
 
 
 def _terms():
@@ -89,6 +109,15 @@ def _terms():
     yield TWO_LIVES, {"lives": "joint life", "second_sex": "F", "second_entry_age": 75, "reversion": "50%"}
     born = {"second_entry_age": "", "second_birth_date": "1940-01-01", "duration": "", "start_date": "2021-12-31"}
     yield TWO_LIVES.set("policies", **born), {"second_birth_date": "1945-01-01"}
+    yield ENDOWMENT, {"extra_mortality": "50%", "age_rating": 5}
+    smoking = {"smoker_mortality": "200% AM92"}
+    yield SMOKERS.set("bases", **smoking).set("experience", **smoking), {"smoker": "no"}
+    two_smokers = TWO_LIVES.set("policies", smoker="no", second_smoker="no").set("bases", **smoking)
+    yield two_smokers.set("experience", **smoking), {"second_smoker": "yes"}
+    yield TWO_LIVES, {"second_extra_mortality": "50%", "second_age_rating": 5, "lives": "second life surviving"}
+    yield NET_PREMIUM, {"net_premium": 1000}
+    yield DEFERRED.set("policies", return_of_premiums="yes", premium=0, premiums_paid=900), {"premiums_paid": 2000}
+    yield from _class_terms("policies")
     yield LINKED, {"linked_fund": "N", "units": 1200, "capital_units": 700}
 
 
@@ -167,6 +196,9 @@ def products():
     name, declared = "products", ENDOWMENT.set("products", declared_bonus="2%").set("experience", bonus_rate="2%")
     on_basis = TWO_CLASSES.set(name, surrender_basis="c").set("policies", premium=1300)
     yield from says("on the products sheet", reserves, ENDOWMENT, name, class_="Z")
+    for office, changes in _class_terms(name):
+        yield from moves(reserves, office, name, **changes)
+    yield from moves(projection, ENDOWMENT.set("experience", paid_up="5%"), name, paid_up_value="proportionate")
     yield from label("the caption on the forms", jobs.prepare, ENDOWMENT, name, description="Savings plans")
     yield from moves(reserves, NON_PROFIT, name, type="pure endowment")
     yield from moves(reserves, BONUS_RESERVE.set("policies", bonus=""), name, with_profits="no")
@@ -195,6 +227,9 @@ def linked():
     yield from moves(reserves, LINKED.set("bases", renewal_per_policy=0), name, funding_rate="2%")
     yield from moves(projection, LINKED, name, capital_penalty="50%", unit_penalty="5%")
     yield from moves(jobs.prepare, LINKED, name, investment_risk="yes", charges_capped="yes")
+    yield from moves(reserves, UNITISED, name, unit_price=2.5, guaranteed_growth="5%")
+    yield from says("the price has risen by", reserves, UNITISED, name, opening_unit_price=1.5)
+    yield from moves(projection, UNITISED, name, mvr_limit="5%", mvr_free_year=6, mvr_free_every=1)
     yield from moves(reserves, LINKED, "units", price=2.5)
     yield from says("has no price", reserves, LINKED, "units", linked_fund="Z")
     yield from says("is also in row", reserves, LINKED, "units", kind="capital")
@@ -204,7 +239,34 @@ def linked():
     )
 
 
+def treaties():
+    name = "treaties"
+    surplus = TREATY.set(name, kind="surplus", retention=4000)
+    risk = TREATY.set(name, terms="risk premiums", risk_rates="AM92").set("policies", smoker="yes")
+    yield from label("the treaty's name", jobs.prepare, TREATY, name, treaty="First quota", reinsurer="Specimen Re")
+    yield from says("on the products sheet", reserves, TREATY, name, class_="Z")
+    yield from moves(reserves, TREATY, name, share="50%", written_from="2024-01-01", written_to="2020-01-01")
+    yield from says("has no retention", reserves, surplus, name, kind="quota share")
+    yield from says("is used only if", reserves, risk, name, terms="original terms")
+    yield from moves(reserves, surplus, name, retention=6000)
+    yield from moves(projection, TREATY, name, commission="20%")
+    yield from moves(projection, risk, name, risk_rates="AM80", female_risk_rates="AF92", smoker_risk_rates="AM80")
+    yield from moves(projection, risk.set(name, smoker_risk_rates="AM80"), name, female_smoker_risk_rates="AF80")
+
+
+def indexation():
+    stock = INVESTED.set("assets", kind="index-linked stock").set("office", price_inflation="2%")
+    yield from moves(jobs.resilience, stock, "office", price_inflation="3%")
+    earlier = a_year_on(stock).having(opening_assets=stock.sheets["assets"])
+    yield from moves(jobs.opening_resilience, earlier, "office", opening_price_inflation="3%")
+    yield from moves(jobs.unexplained_changes, a_year_on(INDEXED), "office", price_rise="9%")
+
+
 def tables():
+    falls = "scale,age,year,rate\nown,66,2027,2%\nown,60,2027,1%\nown,66,2020,1%\nown,60,2020,3%"
+    improving = ENDOWMENT.set("bases", improvement="own", improvement_from=2020).having(improvements=falls)
+    yield from moves(reserves, improving, "improvements", rate="4%")
+    yield from says("has no rate for age", reserves, improving, "improvements", scale="other", age=65, year=2028)
     scaled = MONTHLY.set("experience", withdrawals="s").having(scales="scale,year,rate\ns,6,2%\ns,1,5%\nt,1,1%")
     yield from moves(projection, scaled, "scales", scale="t", year=7, month=7, rate="3%", monthly="yes")
     rates = [{"table": "own", "age": age, "q": age / 2000} for age in range(55, 100)]
@@ -264,4 +326,17 @@ def combinations():
     yield from says(IDLE, reserves, ENDOWMENT, "bases", vested_interest="2%", unit_growth="4%", inflation="3%")
 
 
-GROUPS = (bases, experience, policies, new_business, last_years, products, linked, tables, mapping, combinations)
+GROUPS = (
+    bases,
+    experience,
+    policies,
+    new_business,
+    last_years,
+    products,
+    linked,
+    treaties,
+    indexation,
+    tables,
+    mapping,
+    combinations,
+)

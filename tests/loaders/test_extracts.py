@@ -239,7 +239,7 @@ def test_a_code_may_differ_in_case_and_spacing():
         ({"premium": 600, "Paid To Date": "2025-12-15"}, 'not used: "Paid To Date"'),
         ({"premium": 600, "Exit reason": "x"}, '"Exit reason" may bear on the figures'),
         ({"type": "annuity", "term": "", "sum_assured": "", "Annuity amount": 900, "frequency": 12}, "amount a year"),
-        ({"premium": 600, "Smoker": "Y"}, '"Smoker" may bear on the figures'),
+        ({"premium": 600, "Smoker": "Y"}, "has no smoker_mortality"),
         ({"premium": 600, "RPI_linked": "Y"}, '"RPI_linked" may bear on the figures'),
     ],
 )
@@ -281,13 +281,13 @@ LIFELIB = {
         "level,term\ndecreasing,decreasing term\nfib,term",
         """,,shape,class\n,,duration_inforce,duration\n,,sched_rate,loan_rate\n,,joint_first_death,lives
         ,lives,True,joint life\n,lives,False,single\n,,joint_age,second_entry_age\n,,joint_sex,second_sex""",
-        ["smoker", "fib_income", "joint_smoker", "indexation", "wop", "mort_basis", "fib_commute_rate"],
+        ["fib_income", "joint_smoker", "wop", "mort_basis", "fib_commute_rate"],
     ),
     "whole_of_life": (
         "O50,whole life\nUW,whole life",
         """,,cell,class\n,duration,,0\n,,escalation,not used\n,,cessation_months,premium_term
         ,premium_term,0,blank""",
-        ["smoker", "escalation", "moratorium_months", "variant_adb_2x", "variant_paid_up"],
+        ["escalation", "moratorium_months", "variant_adb_2x", "variant_paid_up"],
     ),
     "pension_annuity": (
         "PA,annuity",
@@ -312,6 +312,7 @@ def test_lifelibs_model_points_go_through_prepare_unedited(product, tmp_path):
     policies = result["policies"]
     assert result.passed and policies["policy_id"].tolist() == given["policy_id"].tolist()
     assert set(not_valued) <= set(re.findall(r'"(\w+)" may bear on the figures', " ".join(result.warnings)))
+    assert ("was valued as level" in " ".join(result.warnings)) == (product == "term_assurance")
     if product == "pension_annuity":
         # Woolhouse's approximation to 6,657 a year, monthly in advance from 65.
         assert policies["reserve"][4] == pytest.approx(6657 * (by_hand(2360, 0.03, 65)[2] - 11 / 24), rel=1e-3)

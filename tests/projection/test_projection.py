@@ -35,11 +35,8 @@ def on_a_monthly_date(policy):
 @given(data=st.data())
 def test_the_engines_reserve_is_the_valuations(kind, data):
     policy, basis = on_a_monthly_date(data.draw(policies(kind))), data.draw(bases(woolhouse=(False,)))
-    if kind is PolicyType.DEFERRED_ANNUITY:
-        # The engine buys the annuity out at vesting as though both lives were then alive.
-        policy = replace(policy, lives=Lives.SINGLE)
     expected = reserve(policy_value(policy, basis).value, basis)
-    assert projection(policy, basis).reserve_per_policy[0, 0] == approx(expected, rel=1e-9, abs=1e-6)
+    assert projection(policy, basis).first_state.reserve_per_policy[0, 0] == approx(expected, rel=1e-9, abs=1e-6)
 
 
 @pytest.mark.parametrize("kind", TYPES)
@@ -47,6 +44,9 @@ def test_the_engines_reserve_is_the_valuations(kind, data):
 @given(data=st.data())
 def test_nothing_emerges_when_experience_follows_the_valuation_basis(kind, data):
     policy = replace(on_a_monthly_date(data.draw(policies(kind))), frequency=12, annuity_frequency=12)
+    if policy.lives is Lives.LAST_SURVIVOR:
+        # The reserve makes one choice at vesting, whoever survives.
+        policy = replace(policy, cash_per_annuity=0.0)
     basis = replace(data.draw(bases((12,), (False,))), method=Method.BONUS_RESERVE, negative_reserves=True)
     projected = projection(policy, basis)
     assert projected.profit(projected.reserves)[0, 1:] == approx(0, abs=1e-6)
@@ -96,7 +96,7 @@ def test_non_unit_reserves_leave_no_negative_cash_flow():
     projected = projection(
         policy, replace(STERLING, expenses=Expenses(renewal_per_policy=45, inflation=0.06)), linked=terms
     )
-    assert projected.profit(projected.held(projected.units.reserve)).min() < -1
+    assert projected.profit(projected.held(projected.first_state.units.reserve)).min() < -1
     assert projected.profit(projected.reserves).min() > -1e-9
 
 

@@ -1,6 +1,6 @@
 """How the model office's lines move when the rate of reversionary bonus does. No class's bonus falls below nil."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from returns.engines.estate.business import Business
 from returns.engines.estate.model_office import ModelOffice
 from returns.engines.estate.scenarios import monthly_index
 from returns.model.accounts import transfer_per_bonus
+from returns.model.office import may_vest
 from returns.model.vocabulary import MONTHLY, Floats
 
 NUDGE = 0.1
@@ -97,5 +98,8 @@ def _response(business: Business | None, classes: list[str], dates: int) -> pd.D
     if business is None or not (chosen := business.policies["class"].isin(classes)).any():
         return pd.DataFrame(0.0, range(dates), list(LINES))
     own = business if chosen.all() else business.with_policies(business.policies[chosen])
+    if may_vest(own.policies).any():
+        # An annuity earns no bonus once it has vested, so what it has gained is settled then.
+        own = replace(own, bought_out=True)
     moved = own.with_benefits_times(1 + NUDGE).lines - own.lines
     return moved.reindex(range(dates), fill_value=0.0) / NUDGE

@@ -33,6 +33,8 @@ class Business:
     reserving: Mapping[str, Experience]
     shareholder_share: float
     rules: Rules
+    bought_out: bool = False
+    """As in Assumptions."""
 
     @classmethod
     def of(cls, study: Investigation, year_end: YearEnd) -> "Business":
@@ -52,7 +54,8 @@ class Business:
         return (product.kind_of_bonus(assumed) if product else assumed) is BonusKind.SIMPLE
 
     def tested(self, summarise: Callable[[ProfitTest], Summary]) -> Iterator[tuple[Chunk, Summary]]:
-        assumptions = Assumptions(self.expected, dict.fromkeys(self.expected, self.shareholder_share), MONTHLY)
+        shares = dict.fromkeys(self.expected, self.shareholder_share)
+        assumptions = Assumptions(self.expected, shares, MONTHLY, bought_out=self.bought_out)
         ratios = group_ratios(self.year_end, assumptions, self.rules)
         work = partial(_summary, summarise, self.reserving, self.rules, ratios)
         return runner.project(self.year_end, assumptions, work, "Finding bonus reserves")

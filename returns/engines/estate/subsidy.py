@@ -10,6 +10,8 @@ from returns.engines.estate.business import Business
 from returns.engines.estate.roots import root
 from returns.model.accounts import transfer_per_bonus
 from returns.model.vocabulary import MONTHLY, PAYS_AT_MATURITY, Floats, PolicyType
+from returns.projection.engine import Projection
+from returns.projection.later_states import VESTED
 from returns.projection.timeline import share
 
 _RATES_TRIED = np.expm1(np.linspace(math.log(0.2), math.log(11), 161))
@@ -64,15 +66,19 @@ def _at_maturity(test: ProfitTest) -> dict[str, Floats]:
     }
 
 
+def _reaching_term(projection: Projection) -> Floats:
+    return share(sum(state.totals.ending for state in projection.states if VESTED not in state.path), projection.count)
+
+
 def _figures(test: ProfitTest) -> pd.DataFrame:
-    profits, months = test.profits(test.bonus_reserve), np.ravel(test.expected.timeline.end)
+    profits, months = test.profits(test.bonus_reserve), np.ravel(test.expected.now.end)
     figures = _at_maturity(test) | {
         "term": months / MONTHLY,
         "strain": test.bonus_reserve[:, 0],
         "return_on_strain": np.array([return_on_strain(row) for row in profits]),
         "present_value": profits @ test.expected.economy.discount,
-        "survivors": share(test.expected.ending.sum(axis=1), test.expected.count),
-        "reserving_survivors": share(test.reserving.ending.sum(axis=1), test.expected.count),
+        "survivors": _reaching_term(test.expected),
+        "reserving_survivors": _reaching_term(test.reserving),
     }
     return pd.DataFrame(figures | {"earned_rate": figures["discount_to_maturity"] ** (-MONTHLY / months) - 1})
 

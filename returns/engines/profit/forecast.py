@@ -33,6 +33,7 @@ class Forecast:
     """With annuities, and the cost of reinsurance on risk premiums."""
     surrenders: Floats
     maturities: Floats
+    """With the annuities of those that vest."""
     costs_of_sale: Floats
     renewal_costs: Floats
     transfers_with_bonus: Floats
@@ -67,6 +68,7 @@ def first_year(years: float, methods: Methods) -> tuple[Lines, Lines]:
     commission = projection.commission - projection.reinsurance_commission
     costs_of_sale = entering(projection.initial_expenses) + entering(commission)
     cost_of_risk = in_year(projection.risk_premiums) - in_year(projection.risk_recoveries)
+    once_vested = in_year(projection.in_payment.annuities) if projection.in_payment else 0.0
     forecast = Forecast(
         unwinding=in_year(unwinding),
         value_at_sale=sold + (1 - own) * entering(with_bonus),
@@ -76,9 +78,10 @@ def first_year(years: float, methods: Methods) -> tuple[Lines, Lines]:
         + in_year(projection.expense_relief),
         return_on_surplus=surplus[:, :projected] @ (growth[-1] / growth[:projected] - 1),
         premiums=in_year(projection.premiums) * kept,
-        death_claims=(in_year(projection.death_claims) + in_year(projection.annuities)) * kept + cost_of_risk,
+        death_claims=(in_year(projection.death_claims) + in_year(projection.annuities) - once_vested) * kept
+        + cost_of_risk,
         surrenders=in_year(projection.surrenders) * kept,
-        maturities=in_year(projection.maturities) * kept,
+        maturities=(in_year(projection.maturities) + once_vested) * kept,
         costs_of_sale=costs_of_sale,
         renewal_costs=in_year(projection.expenses) + in_year(commission) - costs_of_sale,
         transfers_with_bonus=in_year(with_bonus),

@@ -112,11 +112,14 @@ def investment_profit(year: Movement) -> float:
 
 
 def mortality_profit(year: Movement) -> float:
-    return year.deaths.profit + year.survivors.profit + year.stayers.last_survivor.excess
+    survivors = year.survivors.value - year.survivors.annuities
+    return year.deaths.profit + survivors + year.stayers.last_survivor.excess
 
 
 def withdrawal_profit(year: Movement) -> float:
-    return year.withdrawals.profit + year.stayers.part_surrendered.excess + year.premiums.excess
+    """The premiums expected include those that go on after a first death."""
+    premiums = year.premiums.excess + year.survivors.premiums
+    return year.withdrawals.profit + year.stayers.part_surrendered.excess + premiums
 
 
 def profit_on_changes(year: Movement) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from returns.engines.statutory.movements import Movements, positions_in
+from returns.engines.statutory.price_rises import anniversaries_to_come, limited
 from returns.engines.statutory.unit_dealing import HOLDINGS, UnitPrices
 from returns.model.accounts import ALTERABLE, Alteration
 from returns.model.office import term_of
@@ -57,7 +58,7 @@ def altered_policies(
         return was
     now = with_terms(was, changes, movements.closing.year_end.products).assign(since=was["until"], began=was["ended"])
     now = _with_corrected_dates(movements, now, changes)
-    now = _with_closing_options(movements, _made_paid_up(movements, now, changes))
+    now = _made_paid_up(movements, _with_closing_options(movements, now, changes), changes)
     return _with_units(movements, prices, was, now, changes)
 
 
@@ -79,6 +80,8 @@ def _made_paid_up(movements: Movements, now: pd.DataFrame, changes: pd.DataFrame
     closing = movements.closing_terms(now["position"], "sum_assured", "bonus", "frequency")
     later_position = movements.later_position[now["position"].to_numpy()]
     closing["bonus"] -= movements.closing.new_bonus.to_numpy()[later_position]
+    rise = limited(now, movements.closing.books.price_rise or 0.0).where(term_of(now, "indexed"), 0.0)
+    closing["sum_assured"] /= (1 + rise) ** anniversaries_to_come(now)
     for name in ("sum_assured", "bonus"):
         reduced = paid_up & changes[name].isna() & (closing[name] < now[name])
         now[name] = now[name].mask(reduced, closing[name])
@@ -86,15 +89,20 @@ def _made_paid_up(movements: Movements, now: pd.DataFrame, changes: pd.DataFrame
     return now.assign(premium=now["premium"].mask(paid_up, 0.0))
 
 
-def _with_closing_options(movements: Movements, now: pd.DataFrame) -> pd.DataFrame:
-    """Ratings, indexation and the other optional terms are as the closing policy has them, as is a treaty's share."""
+def _with_closing_options(movements: Movements, now: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
+    """The optional terms that follow from the others are the closing policy's; after a re-rating, all of them are."""
     positions = movements.later_position[now["position"].to_numpy()]
     closing, stayed = movements.after.iloc[positions].set_axis(now.index), positions >= 0
+    rerated = changes["kind"].isin((Alteration.RERATING, Alteration.CHANGE_OF_CLASS))
+    stopped = (closing["premium"] == 0) & ~term_of(now, "indexed")
+    taken = dict.fromkeys(("stated_net_premium", "premiums_paid", "treaties", "risk_reinsured"), stayed) | {
+        "premium_indexation": stayed & (rerated | (closing["premium"] == 0)),
+        **dict.fromkeys(("index_floor", "index_cap"), stayed & (rerated | stopped)),
+    }
     for name in (name for name in OPTIONAL_TERMS if name in now):
-        now[name] = term_of(closing, name).where(stayed, now[name])
+        now[name] = term_of(closing, name).where(taken.get(name, stayed & rerated), now[name])
     if "premiums_paid" in now:
-        to_come = np.floor(closing["duration"]) - np.floor(now["duration"])
-        now["premiums_paid"] /= (1 + now["refund_rate"].fillna(0.0)) ** to_come.where(stayed, 0.0)
+        now["premiums_paid"] /= (1 + now["refund_rate"].fillna(0.0)) ** anniversaries_to_come(now).where(stayed, 0.0)
     return now.assign(reinsured=closing["reinsured"].where(stayed & (term_of(now, "treaties") > 0), now["reinsured"]))
 
 

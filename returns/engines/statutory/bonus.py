@@ -20,7 +20,7 @@ from returns.model.policy import Policy
 from returns.model.product import Product, class_basis
 from returns.model.vocabulary import Amounts, BonusKind, Method, PolicyType
 
-_ROUNDING = 1.0
+_ROUNDING, _UNITISED_LEEWAY = 1.0, 0.1
 
 
 def new_bonuses(year_end: YearEnd, opening: bool) -> "pd.Series[float]":
@@ -46,7 +46,8 @@ def new_bonuses(year_end: YearEnd, opening: bool) -> "pd.Series[float]":
 def bonus_doubts(year_end: YearEnd, opening: bool = False) -> Iterator[str]:
     """Policies whose bonus does not fit their class's rate. One in its first year may have earned only part of it."""
     policies, source = year_end.portfolio.frame, year_end.portfolio.source
-    due = _at_class_rate(year_end, opening).where((policies["duration"] >= 1) & ~_is_unitised(policies), 0.0)
+    at_rate, unitised = _at_class_rate(year_end, opening), _is_unitised(policies)
+    due = at_rate.where((policies["duration"] >= 1) & ~unitised, 0.0)
     short = policies["policy_id"][(due > policies["bonus"] + _ROUNDING) & policies["new_bonus"].isna()]
     if len(short):
         yield (
@@ -54,7 +55,12 @@ def bonus_doubts(year_end: YearEnd, opening: bool = False) -> Iterator[str]:
             f"{some_of(short.tolist(), len(short))}. Only the bonus shown is valued. Add the declaration to it, or "
             "give the new_bonus."
         )
-    unlike = policies["policy_id"][(due > 0) & ((policies["new_bonus"] - due).abs() > _ROUNDING)]
+    # The bonus on units is only estimated, since it depends on when the year's premiums were paid.
+    due = due.mask(unitised, at_rate)
+    leeway = _ROUNDING + (_UNITISED_LEEWAY * at_rate + _rates(year_end, opening) * policies["premium"]).where(
+        unitised, 0.0
+    )
+    unlike = policies["policy_id"][(due > 0) & ((policies["new_bonus"] - due).abs() > leeway)]
     if len(unlike):
         yield (
             f"{source}: the class has {_setting(opening)} that does not give the new_bonus of policy "
@@ -66,10 +72,16 @@ def _setting(opening: bool) -> str:
     return "an opening_declared_bonus" if opening else "a declared_bonus"
 
 
+def _rates(year_end: YearEnd, opening: bool) -> "pd.Series[float]":
+    rates = {
+        name: each.opening_declared_bonus if opening else each.declared_bonus
+        for name, each in year_end.products.items()
+    }
+    return year_end.portfolio.frame["class"].map(rates).astype(float)
+
+
 def _at_class_rate(year_end: YearEnd, opening: bool) -> "pd.Series[float]":
-    policies, products = year_end.portfolio.frame, year_end.products
-    rates = {name: each.opening_declared_bonus if opening else each.declared_bonus for name, each in products.items()}
-    rate = policies["class"].map(rates).astype(float)
+    policies, products, rate = year_end.portfolio.frame, year_end.products, _rates(year_end, opening)
     compound = policies["class"].isin(
         [name for name, each in products.items() if each.bonus_kind is BonusKind.COMPOUND]
     )

@@ -10,7 +10,7 @@ import pandas as pd
 from returns.actuarial.expectation import later
 from returns.engines.statutory.alterations import altered_policies, recorded_alterations
 from returns.engines.statutory.movements import Movements
-from returns.engines.statutory.price_rises import price_rise_of, price_rises
+from returns.engines.statutory.price_rises import price_rise_of, with_price_rises
 from returns.engines.statutory.unit_dealing import HOLDINGS, Dealing, UnitPrices, dealing
 from returns.model.accounts import Alteration, Cause
 from returns.model.office import Portfolio, follows_prices, term_of
@@ -87,8 +87,6 @@ class RollForward:
         endings = pd.CategoricalDtype([STAYED, *map(str, Cause), *map(str, Alteration)])
         cause = np.concatenate([np.zeros(len(stayed), int), endings.categories.get_indexer(pd.Index(leavers["cause"]))])
         lots = movements.before.iloc[position].reset_index(drop=True)
-        if follows_prices(lots).any():
-            lots["price_rise"] = price_rises(movements, lots, position)
         # An alteration may give a policy a term that none had at the opening date.
         lacking = [
             name for name in OPTIONAL_TERMS if name in movements.after and name not in lots and len(self.alterations)
@@ -110,7 +108,7 @@ class RollForward:
     @cached_property
     def spells(self) -> Spells:
         """Each round takes every policy up to its next alteration, so most policies need only one."""
-        policies, alterations = self._lots(), self.alterations
+        policies, alterations = with_price_rises(self.movements, self._lots()), self.alterations
         turn, rounds = alterations.groupby("position").cumcount(), list[Spells]()
         while not rounds or len(policies):
             changes = alterations[turn == len(rounds)].set_index("position")
@@ -126,7 +124,7 @@ class RollForward:
             until = leaves.mask(altered, changed_at).clip(policies["since"], to_term)
             rounds.append(self._rolled(policies.assign(until=until, ended=ended)))
             was = rounds[-1].end[altered].reset_index(drop=True)
-            policies = altered_policies(self.movements, self._prices, was, changes)
+            policies = with_price_rises(self.movements, altered_policies(self.movements, self._prices, was, changes))
         return rounds[0] if len(rounds) == 1 else _joined(rounds)
 
     def _rolled(self, start: pd.DataFrame) -> Spells:

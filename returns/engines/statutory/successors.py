@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from returns.engines.statutory.alterations import with_terms
-from returns.engines.statutory.price_rises import NEAR, price_rise_of
+from returns.engines.statutory.price_rises import NEAR, limited, price_rise_of
 from returns.engines.statutory.roll_forward import RollForward, with_new_bonus
 from returns.model.accounts import ALTERABLE, Cause, Tolerances
 from returns.model.office import term_of
@@ -27,7 +27,7 @@ def successors(rolled: RollForward) -> tuple[pd.DataFrame, pd.DataFrame]:
         movements.closing.year_end.products,
     )
     restarted = pd.Series(movements.written_in_year[positions]) & (found["start_date"] != was["start_date"])
-    expected = _succeeding(was, found, restarted)
+    expected = _succeeding(was, found, restarted, movements.closing.books.price_rise or 0.0)
     expected = with_new_bonus(expected, found["new_bonus"], products)
     expected = _with_vested_annuity(expected, was, found)
     changes = rolled.alterations
@@ -38,7 +38,9 @@ def successors(rolled: RollForward) -> tuple[pd.DataFrame, pd.DataFrame]:
     return expected, found
 
 
-def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]") -> pd.DataFrame:
+def _succeeding(
+    was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]", price_rise: float
+) -> pd.DataFrame:
     """The closing policy, with the terms that it should have kept from the one that it follows."""
     first_death = was["ended"] == Cause.DEATH
     duration = was["duration"] + was["year"] - was["until"]
@@ -60,6 +62,7 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
         expected[f"second_{name}"] = was[f"second_{name}"].where(as_written & ~restarted, found[f"second_{name}"])
     for name in ("smoker", "extra_mortality", "age_rating"):
         expected[name] = term_of(was, name).mask(second, term_of(was, f"second_{name}"))
+        expected[f"second_{name}"] = term_of(was, f"second_{name}").where(as_written, term_of(found, f"second_{name}"))
     expected["indexed"] = term_of(was, "indexed").where(first_death, term_of(was, "indexed_in_payment"))
     for name in ("index_floor", "index_cap"):
         expected[name] = term_of(was, name).where(first_death | expected["indexed"], OPTIONAL_TERMS[name])
@@ -88,18 +91,22 @@ def _succeeding(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bo
         was["sum_assured"] * (1 + was["escalation"].where(was["type"] == PolicyType.ANNUITY, 0.0)) ** anniversaries
     )
     premium = was["premium"].where(first_death & (found["premium"] > 0), 0.0) * share
+    given = np.floor(was["duration"]) - np.floor((was["duration"] - was["until"]).round(11))
+
+    def as_indexed(amount: "pd.Series[float]", name: str, multiple: "pd.Series[float]") -> "pd.Series[float]":
+        """The amount found, so far as the year's rise in prices could explain it."""
+        opening = amount / (1 + multiple * limited(was, price_rise_of(was))) ** given
+        least, most = (
+            opening * (1 + multiple * limited(was, price_rise + gap)) ** (given + anniversaries)
+            for gap in (-NEAR, NEAR)
+        )
+        return found[name].clip(least, most)
+
     return expected.assign(
-        sum_assured=_as_indexed(escalated * share, found["sum_assured"], term_of(was, "indexed") * 1.0, was),
-        premium=_as_indexed(premium, found["premium"], term_of(was, "premium_indexation"), was),
+        sum_assured=as_indexed(escalated * share, "sum_assured", term_of(was, "indexed") * 1.0),
+        premium=as_indexed(premium, "premium", term_of(was, "premium_indexation")),
         bonus=was["bonus"] * share,
     )
-
-
-def _as_indexed(
-    amount: "pd.Series[float]", found: "pd.Series[float]", multiple: "pd.Series[float]", was: pd.DataFrame
-) -> "pd.Series[float]":
-    """The amount found, so far as the year's rise in prices could explain it."""
-    return found.clip(amount * (1 - multiple * NEAR), amount * (1 + multiple * (np.abs(price_rise_of(was)) + NEAR)))
 
 
 def _guarantee(was: pd.DataFrame, found: pd.DataFrame, restarted: "pd.Series[bool]") -> "pd.Series[float]":
@@ -119,8 +126,9 @@ def _with_vested_annuity(expected: pd.DataFrame, was: pd.DataFrame, found: pd.Da
     rate = term_of(was, "annuity_per_cash")
     guaranteed = (cash * rate).where(rate > 0, was["sum_assured"] + was["bonus"])
     # The price of units on the day is not known.
-    least = guaranteed * np.where(was["type"] == PolicyType.UNIT_LINKED, 1 - UNIT_PRICE_RANGE, 1.0)
-    most = guaranteed * np.where(was["with_profits"] | found["with_profits"] | (rate > 0), 1 + MOST_FINAL_BONUS, 1.0)
+    doubt = np.where(was["type"] == PolicyType.UNIT_LINKED, UNIT_PRICE_RANGE, 0.0)
+    final_bonus = np.where(was["with_profits"] | found["with_profits"], MOST_FINAL_BONUS, 0.0)
+    least, most = guaranteed * (1 - doubt), guaranteed * (1 + doubt + final_bonus)
     annuity = (found["sum_assured"] + found["bonus"]).clip(least, most)
     return expected.assign(
         sum_assured=expected["sum_assured"].mask(vested, annuity - found["bonus"]),

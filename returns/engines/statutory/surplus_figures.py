@@ -197,7 +197,7 @@ class _Fund:
             benefit = was["benefit_amount"].mask(was["type"].isin(HAS_UNITS), was["reserve"])
             on_death = benefit.mask(was["type"].astype(str).str.contains("annuity|pure endowment"), 0.0)
             usual = on_death.where(leavers["cause"] == Cause.DEATH, was["reserve"])
-            claim = (usual * leavers["count"] / was["count"]).fillna(claim)
+            claim = (usual * leavers["count"] / was["count"]).fillna(claim).mask(leavers["goes_on"], 0.0)
             at_risk = leavers["paid"].fillna(claim) - (was["reserve"].clip(lower=0) * leavers["count"] / was["count"])
             shares = term_of(self._movements.before, "risk_reinsured").reset_index(drop=True)
             risk_shares = (

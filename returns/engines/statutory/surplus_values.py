@@ -18,7 +18,7 @@ from returns.engines.statutory.roll_forward import STAYED, RollForward, as_portf
 from returns.engines.statutory.valuation import AMOUNTS, Figures, by_policy, value_on_bases
 from returns.engines.statutory.year import Valuation
 from returns.model.basis import Basis
-from returns.model.office import Block, YearEnd
+from returns.model.office import Block, YearEnd, term_of
 from returns.model.policy import Policy
 from returns.model.product import Product, class_basis
 from returns.model.vocabulary import HAS_UNITS, Amounts, Floats, PolicyType
@@ -164,7 +164,20 @@ def _closing(bases: Mapping[str, Basis], products: Mapping[str, Product], arrive
     return vars(closing)
 
 
+def _with_opening_net_premiums(movements: Movements, year_end: YearEnd) -> YearEnd:
+    """A stated net premium is part of the basis, unless the contract has changed."""
+    now, before = year_end.portfolio.frame, movements.before
+    if "stated_net_premium" not in now and "stated_net_premium" not in before:
+        return year_end
+    was = movements.closing_terms(np.arange(len(before)), "premium", "sum_assured").to_numpy()
+    same = (movements.staying > 0) & np.isclose(was, before[["premium", "sum_assured"]]).all(axis=1)
+    stated = term_of(now, "stated_net_premium").to_numpy(copy=True)
+    stated[movements.later_position[same]] = term_of(before, "stated_net_premium")[same]
+    return replace(year_end, portfolio=replace(year_end.portfolio, frame=now.assign(stated_net_premium=stated)))
+
+
 def closing_policies(movements: Movements) -> ByPolicy[Closing]:
     year_end = _on_opening_basis(movements, before_bonus(movements.closing.year_end, movements.closing.new_bonus))
+    year_end = _with_opening_net_premiums(movements, year_end)
     work = partial(_closing, year_end.bases, year_end.products, movements.arrivals.since)
     return ByPolicy(Closing(**_arrays(by_policy(year_end, _names(Closing), work, "Valuing on the opening basis"))))

@@ -44,6 +44,7 @@ from returns.model.estate import (
 from returns.model.experience import Experience
 from returns.model.office import Office, YearEnd
 from returns.model.scale import Scale
+from returns.model.vocabulary import PolicyType
 
 _OPTIONS = Sheet(
     "options",
@@ -165,6 +166,13 @@ class _EstateLoader:
         overrides = self._reader.read(RULES)
         if not (office and office.closing.date and fund and earned) or self._reader.findings.problems:
             return None
+        sold = [each.portfolio.frame for each in (office.closing, office.new_business) if each]
+        buys_units = any(((each["type"] == PolicyType.UNITISED) & (each["premium"] > 0)).any() for each in sold)
+        if buys_units and scenarios is not None and self._economy["reversionary_response"]:
+            self._warn(
+                "in the scenarios, the rule for reversionary bonus moves only the unitised holdings of today. Units "
+                "bought by later premiums keep the central rate."
+            )
         expense_growth = settings["expense_growth"]
         for name in () if office.new_business else _NEW_BUSINESS_SETTINGS:
             if settings[name] and (name in self._flags or self._rows.filled[name].any()):

@@ -42,10 +42,20 @@ def table(name: str) -> MortalityTable | None:
         raise CellError(f'"{name}" cannot be made: only {", ".join(_PROJECTED)} can. Give {base} with an improvement.')
     if way == "U":
         raise CellError(f'for a year of use, give {base} with the improvement "{SERIES_92}" from {_BASE_YEAR}.')
-    year = int(digits) if len(digits) == 4 else int(digits) + (2000 if way == "C" and int(digits) < 92 else 1900)
+    year = _year(way, digits)
     if not (_BASE_YEAR if way == "C" else 1880) <= year <= _LAST_YEAR:
         raise CellError(f'"{name}" is for a year to which {base} cannot be projected. Correct it.')
     return _projected(f"{base}{way}{digits}", base, way == "B", year)
+
+
+def improved_twice(name: str, base_year: float) -> bool:
+    """Whether an improvement from that year would repeat some of what is already in the table."""
+    found = _NAME.fullmatch(name)
+    return bool(found and (found[2] == "B" or base_year < _year(found[2], found[3])))
+
+
+def _year(way: str, digits: str) -> int:
+    return int(digits) if len(digits) == 4 else int(digits) + (2000 if way == "C" and int(digits) < 92 else 1900)
 
 
 @cache

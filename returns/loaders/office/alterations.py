@@ -44,8 +44,8 @@ ALTERATIONS = Sheet(
         replace(POLICIES["policy_id"], help="Give the reference of the policy. It may have several rows."),
         Column("date", Date(past=True), "Give the day on which the change took effect.", True,
                synonyms=("alteration date", "effective date", "date of alteration")),
-        Column("kind", _KIND, "What was done. A revival takes its terms from the policies sheet, and any change "
-               "takes from there the ratings, indexation and other terms that have no column here.",
+        Column("kind", _KIND, "What was done. A revival takes its terms from the policies sheet. A re-rating or "
+               "a change of class takes from there the ratings, indexation and other terms with no column here.",
                default="alteration", synonyms=("reason", "alteration")),
         *_NEW_TERMS,
         Column("count", Number(), "For a revival, how many of a model point's policies came back. If blank, all."),

@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from returns.errors import Problem
+from returns.loaders.mortality.projected import improved_twice
 from returns.loaders.mortality.tables import AlreadyReported, MortalityTables
 from returns.loaders.parsing import CellError, Convention
 from returns.loaders.sheets.columns import YES_NO, Choice, Column, Money, Number, Rate, Sheet, Text, Yearly
@@ -267,4 +268,12 @@ def load_mortality(
         _look_up(rows, row, record, column, lambda typed: tables.improvement(typed, record["improvement_from"] or 0.0))
         for column in ("improvement", "female_improvement")
     )
+    names = {each.table.name for stage in (mortality, vested) if stage for each in stage.tables}
+    for name in sorted(names):
+        if (improvement := men or women) and improved_twice(name, improvement.base_year):
+            message = (
+                f"{name} is already projected, so some of this improvement is counted twice. Check the table and "
+                "the year."
+            )
+            rows.warn(rows.frame.index == row, "improvement", message)
     return _improved(mortality, vested, men, women or men) if mortality else (None, None)

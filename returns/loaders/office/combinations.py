@@ -11,7 +11,7 @@ from returns.model.basis import Basis
 from returns.model.experience import Experience
 from returns.model.office import follows_prices
 from returns.model.product import Product
-from returns.model.vocabulary import HAS_UNITS, SAVINGS, Lives, Method, PaidUpRule
+from returns.model.vocabulary import HAS_UNITS, SAVINGS, Lives, Method, PaidUpRule, PolicyType
 
 
 def check_against_basis(rows: Rows, members: "pd.Series[bool]", basis: Basis) -> None:
@@ -36,6 +36,16 @@ def check_against_basis(rows: Rows, members: "pd.Series[bool]", basis: Basis) ->
     else:
         message = f"{named} values the office premium, so this counts only in the test of the net premium minimum."
         rows.warn(members & frame["stated_net_premium"].notna(), "net_premium", message)
+    choosing = (
+        (frame["type"] == PolicyType.DEFERRED_ANNUITY)
+        & (frame["lives"] == Lives.LAST_SURVIVOR)
+        & (frame["cash_option"] > 0)
+    )
+    message = (
+        "the reserve takes the cash or the annuity whoever survives. It is a little low if a lone survivor would "
+        "choose otherwise."
+    )
+    rows.warn(members & choosing, "cash_option", message)
     if not basis.mortality.smokers:
         message = f"{named} has no smoker_mortality, so smokers are valued on its other tables."
         rows.warn(members & (frame["smoker"] | frame["second_smoker"]), "smoker", message)
@@ -62,12 +72,35 @@ def check_projection(rows: Rows, products: Mapping[str, Product], experience: Ma
                 column,
                 "a policy that follows prices can be surrendered only for its reserve. Give it a class of its own.",
             )
-        if expected.mortality.smokers:
-            require_smokers(rows, own.to_numpy(), named)
-        elif any(treaty.risk_rates and treaty.risk_rates.smokers for treaty in product.treaties):
-            require_smokers(rows, own.to_numpy(), "a treaty")
+        _check_lives(rows, own, product, expected)
         if expected.paid_up and product.type in (*SAVINGS, *HAS_UNITS):
             _check_paid_up(rows, own & _paying(frame), product, named)
+
+
+def _check_lives(rows: Rows, own: "pd.Series[bool]", product: Product, expected: Experience) -> None:
+    """Against the tables that the valuation basis does not have."""
+    named, surrender, charges = f'experience "{expected.name}"', product.surrender.basis, product.linked
+    tables = [(named, expected.mortality), (named, expected.vested_mortality)]
+    tables += [(f'treaty "{each.name}"', each.risk_rates) for each in product.treaties]
+    tables += [
+        ("the surrender basis", surrender.mortality if surrender else None),
+        ("the mortality charge", charges.mortality_charge if charges else None),
+    ]
+    if where := next((where for where, each in tables if each and each.smokers), None):
+        require_smokers(rows, own.to_numpy(), where)
+    if where := next((where for where, each in tables if each and each.by_sex), None):
+        for column, alive in (
+            ("sex", rows["lives"] != Lives.SECOND_ALONE),
+            ("second_sex", ~rows["lives"].isin([Lives.SINGLE, Lives.FIRST_ALONE])),
+        ):
+            rows.warn(
+                own & alive & ~rows.filled[column],
+                column,
+                f"no {column} is given, so the life takes the men's table of {where}.",
+            )
+    if not expected.mortality.smokers:
+        message = f"{named} has no smoker_mortality, so smokers are projected on its other tables."
+        rows.warn(own & (rows["smoker"] | rows["second_smoker"]), "smoker", message)
 
 
 def _check_paid_up(rows: Rows, paying: "pd.Series[bool]", product: Product, named: str) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from returns.loaders.office.policy_sheet import CLASS_TERMS
 from returns.loaders.sheets.rows import Rows
+from returns.model.basis import Basis
 from returns.model.policy import OPTIONAL_TERMS
 from returns.model.vocabulary import HAS_UNITS, PAYS_AT_MATURITY, TO_THE_SECOND_DEATH, Lives, PolicyType
 
@@ -26,9 +27,10 @@ def take_class_terms(rows: Rows, terms: ClassTerms) -> None:
             rows.frame[name] = rows[name].mask(~rows.filled[name], rows["class"].map(by_class)).astype(rows[name].dtype)
 
 
-def set_further_terms(rows: Rows) -> None:
+def set_further_terms(rows: Rows, bases: Mapping[str, Basis | None]) -> None:
     """Gives the rows those of the OPTIONAL_TERMS that any of them has. They must have their premiums and terms."""
     frame = rows.frame
+    _settle_bare_flags(rows, bases)
     refunded, indexation = frame["return_of_premiums"].eq(True), frame["indexation"]
     frame["premium_indexation"] = frame["premium_indexation"].mask(~(frame["premium"] > 0), 0.0)
     _check_refunds(rows, refunded)
@@ -52,6 +54,19 @@ def set_further_terms(rows: Rows) -> None:
     }
     for name, values in terms.items():
         frame[name] = values
+
+
+def _settle_bare_flags(rows: Rows, bases: Mapping[str, Basis | None]) -> None:
+    """An extract may flag indexed policies though the office has made no assumption for them."""
+    if (flagged := rows["indexation"] == "yes").any():
+        assumed = rows["basis"].isin(
+            [name for name, each in bases.items() if each and each.price_inflation is not None]
+        )
+        message = "this policy is indexed, but was valued as level, since its basis has no price_inflation. Add one."
+        rows.warn(flagged & ~assumed, "indexation", message)
+        rows.frame["indexation"] = (
+            rows["indexation"].mask(flagged & assumed, "benefit").mask(flagged & ~assumed, "none")
+        )
 
 
 def terms_in_use(frame: pd.DataFrame) -> list[str]:

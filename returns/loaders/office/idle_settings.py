@@ -171,7 +171,7 @@ def _disagreements(
             "experience",
             f"{named} has no vested_mortality, so the annuities are projected on {table} in payment too.",
         )
-        if experience.mortality.improves:
+        if experience.mortality.improves and product.type is PolicyType.DEFERRED_ANNUITY:
             yield "experience", f"{named} improves mortality before vesting, and the basis does not."
     if experience and product.linked and product.linked.mvr_limit and not experience.asset_share_paid:
         yield (

@@ -31,6 +31,9 @@ LINKED_TERMS = Sheet(
             "charges_capped", YES_NO, "For the margin: whether charges are capped for over five years.", default="no"
         ),
         Column("unit_price", Number(1e-6), "Unitised: the price at the valuation date, with the bonus declared."),
+        Column(
+            "opening_unit_price", Number(1e-6), "Unitised: the price at the opening date, for the opening policies."
+        ),
         Column("guaranteed_growth", Rate(0, 0.09), "Unitised: the yearly rise in the price before bonus.", default=0),
         Column(
             "mvr_limit", Rate(), "Unitised: the greatest market value reduction on surrender. At 0, none.", default=0
@@ -40,17 +43,31 @@ LINKED_TERMS = Sheet(
     ),
     ("linked products", "charges"),
 )
+_PRICE_ROUNDING = 0.001
 _LINKED_SCALES = ("allocation", "capital_penalty", "unit_penalty")
 _ONLY_LINKED = (
     "management_charge", "capital_years", "capital_charge", "capital_penalty", "funding_rate", "investment_risk",
     "charges_capped",
 )  # fmt: skip
-_ONLY_UNITISED = ("unit_price", "guaranteed_growth", "mvr_limit", "mvr_free_year", "mvr_free_every")
+_ONLY_UNITISED = (
+    "unit_price",
+    "opening_unit_price",
+    "guaranteed_growth",
+    "mvr_limit",
+    "mvr_free_year",
+    "mvr_free_every",
+)
 
 
 def add_linked_terms(
-    products: dict[str, Product | None], product_rows: Rows, rows: Rows | None, tables: MortalityTables, scales: Scales
+    products: dict[str, Product | None],
+    product_rows: Rows,
+    rows: Rows | None,
+    tables: MortalityTables,
+    scales: Scales,
+    years: float,
 ) -> None:
+    """`years` is the time since the opening date."""
     linked = product_rows["type"].isin(HAS_UNITS)
     if rows:
         rows.refer("class", list(product_rows["class"][linked].dropna()), "products", "class with units")
@@ -65,6 +82,7 @@ def add_linked_terms(
         terms["mortality_charge"] = tables_named(rows, row, record, "mortality_charge", tables)
         if (product := products.get(terms.pop("class"))) and rows.is_whole(record):
             _check_kind(rows, row, record, product)
+            _check_prices(rows, row, record, product, years)
             products[product.name] = replace(product, linked=LinkedTerms(**terms))
 
 
@@ -78,3 +96,16 @@ def _check_kind(rows: Rows, row: int, record: dict[str, Any], product: Product) 
         for column, needs in (("mvr_free_year", "mvr_limit"), ("mvr_free_every", "mvr_free_year")):
             if record[column] and not record[needs]:
                 rows.problem(row, column, f"this is used only with {needs}. Give that, or remove this.")
+
+
+def _check_prices(rows: Rows, row: int, record: dict[str, Any], product: Product, years: float) -> None:
+    if not (record["unit_price"] and record["opening_unit_price"]):
+        return
+    rise = (record["unit_price"] / record["opening_unit_price"]) ** (1 / years) - 1
+    due = (1 + record["guaranteed_growth"]) * (1 + product.declared_bonus) - 1
+    if abs(rise - due) > _PRICE_ROUNDING:
+        message = (
+            f"the price has risen by {rise:.2%} a year, but its guarantee and declared_bonus make {due:.2%}. "
+            "Correct one."
+        )
+        rows.problem(row, "unit_price", message)

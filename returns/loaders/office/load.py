@@ -150,12 +150,9 @@ class OfficeLoader:
         self._products = self._read_products()
         self._known = {name: product for name, product in (self._products or {}).items() if product}
         rows = reader.read(UNITS)
-        units, opened = load_units(rows) if rows else (None, None), self._settings.get("opening_date")
-        years = round((self._date - opened).days / 365.25 * 12) / 12 if self._date and opened else 1.0
-        self._units = (
-            with_unitised(units[0], self._known.values()),
-            with_unitised(units[1], self._known.values(), years),
-        )
+        now, before = load_units(rows) if rows else (None, None)
+        classes = self._known.values()
+        self._units = with_unitised(now, classes, opening=False), with_unitised(before, classes, opening=True)
         self._linked_funds = list(rows["linked_fund"].dropna().unique()) if rows else []
         if rows:
             unitised = [name for name, product in self._known.items() if product.type is PolicyType.UNITISED]
@@ -297,7 +294,9 @@ class OfficeLoader:
         if not reader.has(BASES):
             rows.frame["basis"], rows.filled["basis"][:] = None, False
         products = load_products(rows, bases, self._funds, self._experience, self.scales)
-        add_linked_terms(products, rows, reader.read(LINKED_TERMS), self.tables, self.scales)
+        opened = self._settings.get("opening_date")
+        years = max(round((self._date - opened).days / 365.25 * 12), 1) / 12 if self._date and opened else 1.0
+        add_linked_terms(products, rows, reader.read(LINKED_TERMS), self.tables, self.scales, years)
         if treaties := reader.read(TREATIES):
             add_treaties(products, treaties, bases, self.tables, self.scales)
         self._product_rows = rows

@@ -93,7 +93,7 @@ def load_portfolio(
     _set_amounts(rows, unsold)
     _set_terms(rows)
     _reject_what_does_not_apply(rows)
-    set_further_terms(rows)
+    set_further_terms(rows, bases)
     set_cessions(rows, products or {}, date)
     message = "the claim_paid has no effect, since this policy is in force. Put a part surrender under alterations."
     rows.warn((frame["claim_paid"] > 0) & frame["exit_date"].isna(), "claim_paid", message)

@@ -75,9 +75,10 @@ CLASS_TERMS = (
     Column("refund_interest", Rate(0, 0.24), "The interest added to that refund at each anniversary."),
     Column("guaranteed_annuity_rate", Rate(0, 0.3), "The annuity a year that each 1 of the maturity value may buy.",
            synonyms=("GAR",)),
-    Column("indexation", Choice.of(["none", "benefit", "in payment"], {"no": "none", "n": "none", "false": "none",
-           "level": "none", "yes": "benefit", "y": "benefit", "true": "benefit", "indexed": "benefit"}),
-           "Whether the sum or annuity follows prices at each anniversary, or does so only after vesting."),
+    Column("indexation", Choice.of(["none", "benefit", "in payment", "yes"], {"no": "none", "n": "none", "0": "none",
+           "false": "none", "level": "none", "y": "yes", "true": "yes", "1": "yes"}),
+           "Whether the sum or annuity follows prices at each anniversary, or does so only after vesting. Yes is "
+           "benefit if the basis has a price_inflation, and otherwise none, with a warning."),
     Column("premium_indexation", Rate(0, 3), "The premium's rise, as a share of that in prices: 100% keeps in step."),
     Column("index_floor", INTEREST, "The least rise in prices that counts in a year. If blank, there is no floor."),
     Column("index_cap", INTEREST, "The greatest. If blank, there is no cap."),

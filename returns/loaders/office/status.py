@@ -137,7 +137,7 @@ def exits_of(
             "premium": unknown["premium"].fillna(unknown["instalment"] * frequency).mask(single, 0.0),
             "frequency": frequency.mask(single, 1.0),
             "start_date": unknown["start_date"],
-            "reinsured": unknown["reinsured"],
+            "reinsured": unknown["reinsured"].where(unknown["reinsured"] > 0),
             "origin": rows.origins("status"),
         },
         index=rows.frame.index,

@@ -42,14 +42,12 @@ def load_units(rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
     return at(""), at("opening_")
 
 
-def with_unitised(
-    units: pd.DataFrame | None, products: Iterable[Product], years_ago: float = 0.0
-) -> pd.DataFrame | None:
-    """Each unitised class has a price of its own, which has risen by its guarantee and its declared bonus."""
+def with_unitised(units: pd.DataFrame | None, products: Iterable[Product], *, opening: bool) -> pd.DataFrame | None:
+    """Each unitised class has a price of its own."""
     prices = {
-        each.name: terms.unit_price / ((1 + terms.guaranteed_growth) * (1 + each.declared_bonus)) ** years_ago
+        each.name: price
         for each in products
-        if (terms := each.linked) and terms.unit_price
+        if (terms := each.linked) and (price := terms.opening_unit_price if opening else terms.unit_price)
     }
     if not prices:
         return units
@@ -66,6 +64,11 @@ def set_unit_values(rows: Rows, units: pd.DataFrame | None, linked_funds: Collec
     unitised = (rows["type"] == PolicyType.UNITISED).to_numpy()
     if linked.any() and not linked_funds:
         rows.problem(None, "", "there are unit linked policies, so their prices are needed. Add a sheet units.")
+        return
+    unopened = unitised & ~frame["class"].isin([] if units is None else units["linked_fund"])
+    if price != "price" and unopened.any():
+        message = "this class has no opening_unit_price on the linked_terms sheet. Add it."
+        rows.problem(frame.index[unopened][0], "units", message)
         return
     if units is None or not (linked | unitised).any():
         return

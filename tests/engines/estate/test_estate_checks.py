@@ -7,7 +7,7 @@ from pytest import approx
 import returns
 from returns.engines.estate.bonus_reserve import ProfitTest
 from returns.engines.estate.model_office import ModelOffice
-from returns.projection.engine import Projection
+from returns.projection.state import State
 
 
 def test_the_checks_are_of_arithmetic_and_are_counted():
@@ -20,13 +20,14 @@ def test_the_checks_are_of_arithmetic_and_are_counted():
     ("owner", "line", "factor", "failing"),
     [
         (ProfitTest, "bonus_reserve", 0.9, {"no-losses"}),
-        (Projection, "asset_share", 1.5, {"asset-share-new", "subsidy"}),
+        (State, "asset_share_at", 1.5, {"asset-share-new", "subsidy"}),
         (ModelOffice, "fund", 1.001, {"estate"}),
     ],
 )
 def test_a_wrong_method_fails(monkeypatch, owner, line, factor, failing):
     right = vars(owner)[line]
-    monkeypatch.setattr(owner, line, property(lambda self: factor * right.__get__(self, owner)))
+    wrong = property(lambda self: factor * right.__get__(self, owner))
+    monkeypatch.setattr(owner, line, (lambda *arguments: factor * right(*arguments)) if callable(right) else wrong)
     assert {check.name for check in returns.estate(bunch()).checks if not check.passed} == failing
 
 
