@@ -8,6 +8,7 @@ import pandas as pd
 from returns.jobs.parts.saved_input import reader_of
 from returns.loaders.comparison import differences
 from returns.loaders.sheets.columns import Sheet
+from returns.model.vocabulary import PaidUpRule
 from returns.reports.run_folder import SavedRun
 
 Change = tuple[str, str, str, object, object]
@@ -19,8 +20,9 @@ def compare_runs(before: SavedRun, after: SavedRun, sheets: Sequence[Sheet]) -> 
     changes = list(_changes("file", old["inputs"], new["inputs"]))
     if changes and before.kept_input and after.kept_input:
         changes += [("input", *each) for each in differences(reader_of(before), reader_of(after), sheets)]
-    for kind, name in (("assumption", "assumptions"), ("headline", "headlines")):
-        changes += _changes(kind, dict(_flattened(old[name])), dict(_flattened(new[name])))
+    assumed = _changes("assumption", dict(_flattened(old["assumptions"])), dict(_flattened(new["assumptions"])))
+    changes += [change for change in assumed if not _both_unset(*change[-2:])]
+    changes += _changes("headline", dict(_flattened(old["headlines"])), dict(_flattened(new["headlines"])))
     changes += _figures(before, after)
     outcomes = (
         {check["name"]: "passed" if check["passed"] else "FAILED" for check in run["checks"]} for run in (old, new)
@@ -39,6 +41,11 @@ def _flattened(values: Mapping[str, object], within: str = "") -> Iterator[tuple
             yield from _flattened(value, f"{within}{name}: ")
         else:
             yield within + name, value
+
+
+def _both_unset(old: object, new: object) -> bool:
+    """An earlier release records nothing for a setting that it lacked, where a later one records the default."""
+    return None in (old, new) and (old or new or None) in (None, PaidUpRule.BY_VALUE)
 
 
 def _differ(old: object, new: object) -> bool:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from returns import currency, progress
 from returns.checks import Check, CheckKind
-from returns.engines.profit.asset_shares import with_asset_shares
 from returns.engines.profit.profit_tests import profit_test
 from returns.engines.statutory.bonus import bonus_doubts
 from returns.jobs.parts import projection as shared
@@ -18,6 +17,7 @@ from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office, YearEnd
 from returns.model.profit import ProfitBasis
 from returns.model.vocabulary import Amounts
+from returns.projection.asset_shares import with_asset_shares
 from returns.projection.benefits import END
 from returns.projection.economy import Economy
 from returns.projection.engine import Projection

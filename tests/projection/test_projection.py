@@ -48,6 +48,8 @@ def test_nothing_emerges_when_experience_follows_the_valuation_basis(kind, data)
         # The reserve makes one choice at vesting, whoever survives.
         policy = replace(policy, cash_per_annuity=0.0)
     basis = replace(data.draw(bases((12,), (False,))), method=Method.BONUS_RESERVE, negative_reserves=True)
+    # The office earns one rate, before vesting and after.
+    basis = replace(basis, vested_interest=None)
     projected = projection(policy, basis)
     assert projected.profit(projected.reserves)[0, 1:] == approx(0, abs=1e-6)
 

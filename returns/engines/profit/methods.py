@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from returns.engines.profit.accruals import Accruals, accrued_interest
-from returns.engines.profit.asset_shares import with_asset_shares
 from returns.engines.profit.earned import EarnedProfits
 from returns.engines.profit.embedded_value import EmbeddedValue
 from returns.engines.profit.values import (
@@ -20,6 +19,7 @@ from returns.lazy import cached_property
 from returns.model.profit import ProfitBasis, ProfitTerms
 from returns.model.rules import Rules
 from returns.model.vocabulary import Amounts, Floats
+from returns.projection.asset_shares import with_asset_shares
 from returns.projection.engine import Projection
 from returns.projection.runner import yearly_flow, yearly_held
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from returns import currency, progress
 from returns.engines.estate.model_office import ModelOffice
-from returns.engines.estate.model_points import model_points
 from returns.engines.estate.solvency import Liabilities, Simulation
 from returns.jobs.estate import bases, growth, investment, position, projection
 from returns.jobs.estate.new_business import new_business
@@ -14,6 +13,7 @@ from returns.jobs.parts.valuation import assumptions, long_date
 from returns.loaders.estate.load import EstateOptions, load_investigation
 from returns.loaders.sheets.reader import Reader
 from returns.model.estate import BonusRule, Investigation
+from returns.projection.model_points import model_points
 from returns.reports.report import Paragraph, Report, Section
 
 
