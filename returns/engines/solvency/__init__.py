@@ -1,0 +1,1 @@
+"""Solvency II and Solvency UK, on the standard formula."""

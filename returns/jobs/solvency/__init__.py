@@ -1,0 +1,1 @@
+"""`solvency`: the balance sheet, the capital requirements and the templates."""

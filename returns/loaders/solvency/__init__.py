@@ -1,0 +1,1 @@
+"""The curves, the rules and the further sheets of `solvency`."""

@@ -1,0 +1,1 @@
+"""The records of Solvency II and Solvency UK."""
