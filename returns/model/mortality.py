@@ -86,6 +86,8 @@ class Mortality:
     fractional_ages: FractionalAges = FractionalAges.UNIFORM
     smokers: tuple[AdjustedTable, AdjustedTable] | None = None
     """For men and for women. With none, the first two tables serve everyone."""
+    catastrophe: float = 0.0
+    """Added to every yearly rate in the first twelve months of a projection."""
 
     @property
     def tables(self) -> tuple[AdjustedTable, ...]:

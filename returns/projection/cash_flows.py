@@ -109,6 +109,7 @@ class Totals(NamedTuple):
     claims: Floats
     expenses: Floats
     commission: Floats
+    expense_relief: Floats
     net_outgo: Floats
     """After reinsurance and relief, and less premiums."""
     bonus_transfers: Floats
@@ -262,6 +263,7 @@ def project(
         totals.expenses[p] = initial * early[0] + present_value(lines.renewal_expenses, steps, early)
         totals.expenses[p] += present_value(lines.claim_expenses, steps, late)
         relief = present_value(lines.expense_relief, steps, late) if terms.has_relief else 0.0
+        totals.expense_relief[p] = relief
         costs_less_relief = totals.expenses[p] + totals.commission[p] - relief
         totals.net_outgo[p] = (totals.claims[p] - totals.premiums[p]) * retained + costs_less_relief
         if terms.has_treaties:

@@ -15,6 +15,7 @@ import numpy as np
 from returns.lazy import cached_property
 from returns.model.basis import Basis
 from returns.model.experience import Experience
+from returns.model.policy import Policy
 from returns.model.product import Product
 from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.projection import steps
@@ -57,6 +58,16 @@ class Projection:
     def on(self, experience: Experience) -> "Projection":
         """The same policies under other assumptions."""
         other = replace(self, experience=experience)
+        vars(other).update(_shared=self._shared)
+        return other
+
+    def altered(self, alter: Callable[[Policy], Policy]) -> "Projection":
+        """The same lives and dates, on other terms."""
+        return replace(self, now=self.now.on_terms(alter(self.now.policy)))
+
+    def with_asset_shares_times(self, factor: float) -> "Projection":
+        """No guaranteed benefit depends on them, so those are not worked out again."""
+        other = self.altered(lambda policy: replace(policy, asset_share=policy.asset_share * factor))
         vars(other).update(_shared=self._shared)
         return other
 

@@ -13,7 +13,7 @@ from returns.model.scale import Scale
 from returns.model.vocabulary import WIDOWED, Amounts, Floats, PaidUpRule, PolicyType
 from returns.projection.benefits import END, ConventionalBenefits
 from returns.projection.factors import Factors
-from returns.projection.timeline import Timeline, a_step, in_columns, share
+from returns.projection.timeline import Mask, Timeline, a_step, in_columns, share
 
 
 @dataclass(frozen=True)
@@ -65,30 +65,39 @@ def without_premiums(timeline: Timeline) -> Timeline:
 
 
 def _paid_until(timeline: Timeline) -> Floats:
-    """At each step's end, the duration at which the next premium would fall due."""
+    """At each date, the duration at which the next premium would fall due."""
     period = timeline.period(timeline.policy.frequency)[:, None]
-    return np.asarray(np.ceil((timeline.duration + 1) / period) * period)
+    return np.asarray(np.ceil((timeline.first + np.arange(timeline.steps + 1)) / period) * period)
+
+
+def has_premiums_to_pay(timeline: Timeline) -> Mask:
+    """At each date."""
+    return np.asarray((timeline.policy.premium > 0) & (_paid_until(timeline) < timeline.premiums_stop))
+
+
+def may_become_paid_up(paying: ConventionalBenefits) -> Mask:
+    return has_premiums_to_pay(paying.timeline) & paying.has_value
 
 
 def paid_up(paying: ConventionalBenefits, part_kept: Floats, yearly_rate: Scale) -> PaidUp:
-    """Only a policy that has a value, and a premium still to pay."""
     timeline = paying.timeline
-    able = (timeline.policy.premium > 0) & (_paid_until(timeline) < timeline.premiums_stop) & paying.has_value[:, END]
+    able = may_become_paid_up(paying)[:, END]
     rate = timeline.scale(a_step(yearly_rate, timeline.per_year))
     return PaidUp(np.where(able & (part_kept > 0), rate, 0.0), part_kept)
 
 
 def part_kept(paying: ConventionalBenefits) -> Floats:
+    """At each date."""
     timeline, policy = paying.timeline, paying.timeline.policy
     if paying.surrender.paid_up is PaidUpRule.PROPORTIONATE:
-        bonus = paying.bonus[:, END]
+        bonus = paying.bonus
         paid = np.clip(_paid_until(timeline) / np.maximum(timeline.premiums_stop, 1), 0, 1)
         return share(paid * policy.sum_assured + bonus, policy.sum_assured + bonus)
     # The surrender value buys a policy with the same surrender value.
     nothing, whole = (
         replace(paying, timeline=without_premiums(timeline), scale=scale).surrender_values for scale in (0.0, 1.0)
     )
-    return share(np.maximum(paying.surrender_values - nothing, 0.0), whole - nothing)[:, END]
+    return share(np.maximum(paying.surrender_values - nothing, 0.0), whole - nothing)
 
 
 @dataclass(frozen=True)

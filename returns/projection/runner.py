@@ -113,6 +113,12 @@ def split(whole: Chunk, young_years: float = 0.0) -> Iterator[Chunk]:
             part = part[size:]
 
 
+def chunks(year_end: YearEnd, assumptions: Assumptions, classes: Collection[str] | None = None) -> Iterator[Chunk]:
+    for block in year_end.portfolio.blocks():
+        if classes is None or block.name in classes:
+            yield from split(whole_block(year_end, block, assumptions), assumptions.young_years)
+
+
 def project(
     year_end: YearEnd,
     assumptions: Assumptions,
@@ -121,13 +127,7 @@ def project(
     classes: Collection[str] | None = None,
 ) -> Iterator[tuple[Chunk, Summary]]:
     """Each chunk with what `summarise` keeps of its projection, always in the same order."""
-    chunks = (
-        chunk
-        for block in year_end.portfolio.blocks()
-        if classes is None or block.name in classes
-        for chunk in split(whole_block(year_end, block, assumptions), assumptions.young_years)
-    )
-    work = workers.each(partial(_summary, summarise), chunks)
+    work = workers.each(partial(_summary, summarise), chunks(year_end, assumptions, classes))
     return workers.with_progress(work, task, len(year_end.portfolio.frame), lambda done: len(done[0].positions))
 
 

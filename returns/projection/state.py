@@ -229,7 +229,7 @@ class State:
             return None
         paying = self.benefits
         assert isinstance(paying, ConventionalBenefits)
-        return moves.paid_up(paying, self.keep("part kept", lambda: moves.part_kept(paying)), rate)
+        return moves.paid_up(paying, self.keep("part kept", lambda: moves.part_kept(paying))[:, END], rate)
 
     @cached_property
     def vesting(self) -> Vesting | None:

@@ -10,11 +10,11 @@ from returns.projection.figures import Whole, at
 
 @compiled
 def survival(
-    lives: RatedLives, first: Whole, end: Whole, steps: int, per_year: int, assumption: int
+    lives: RatedLives, first: Whole, end: Whole, steps: int, per_year: int, assumption: int, addition: float
 ) -> tuple[Floats, bool]:
     """The chance of living through each step, and whether the table had every rate.
 
-    It is 1 before entry and after the end. Durations are in steps.
+    It is 1 before entry and after the end. Durations are in steps, and `addition` is to each yearly rate.
     """
     chances, covered = np.ones((len(first), steps)), True
     rates, from_anniversary = np.empty(steps // per_year + 2), np.empty(steps + 2 * per_year)
@@ -24,6 +24,8 @@ def survival(
         years = max((stop + per_year - 1) // per_year - first_year, 0)
         write_rates(rates, lives, policy, first_year, years, assumption)
         covered = covered and not (years and np.isnan(rates[:years].sum()))
+        for year in range(years if addition else 0):
+            rates[year] = min(rates[year] + addition, 1.0)
         _within_years(from_anniversary, rates, years, per_year, assumption)
         found, wanted = from_anniversary[begin % per_year :], chances[policy, begin - first[policy] :]
         for step in range(stop - begin):

@@ -150,15 +150,15 @@ class Timeline:
         vars(twin).update(_dates=self._dates, _lives=self._lives)
         return twin
 
+    def on_terms(self, policy: Policy) -> "Timeline":
+        """The same lives and dates."""
+        other = replace(self, policy=policy)
+        vars(other).update(_lives=self._lives)
+        return other
+
     def altered(self, name: str, alter: Callable[[Policy], Policy]) -> "Timeline":
-        """The same lives and dates, on other terms. It is kept under the name."""
-
-        def work() -> Timeline:
-            other = replace(self, policy=alter(self.policy))
-            vars(other).update(_lives=self._lives)
-            return other
-
-        return self.keep(name, work)
+        """The same, kept under a name."""
+        return self.keep(name, lambda: self.on_terms(alter(self.policy)))
 
     def on_lives(self, lives: Lives) -> "Timeline":
         """The whole benefit, while these survive. A first life keeps the reversion, on which its net premium rests."""
@@ -306,15 +306,22 @@ class Timeline:
     def life_survival(self, mortality: Mortality, *, second: bool) -> Floats:
         mortality = status_of(self.policy, mortality).mortality
         if (key := (mortality, second)) not in self._lives:
-            lives = rated_lives(mortality, lives_of(self.policy)[second], self.first.shape)
-            assumption = ASSUMPTIONS[mortality.fractional_ages]
-            chances, covered = steps.survival(lives, *self.span, self.steps, self.per_year, assumption)
-            if not covered:
-                raise InputError(
-                    f"{mortality.male} has no rate for one of the lives projected. Use a table that covers it."
-                )
+            chances = self._chances(mortality, second, self.per_year if mortality.catastrophe else self.steps)
+            if mortality.catastrophe:
+                later = self.life_survival(replace(mortality, catastrophe=0.0), second=second)
+                chances = np.hstack([chances, later[:, self.per_year :]])
             self._lives[key] = chances
         return self._lives[key]
+
+    def _chances(self, mortality: Mortality, second: bool, most_steps: int) -> Floats:
+        lives = rated_lives(mortality, lives_of(self.policy)[second], self.first.shape)
+        terms = self.per_year, ASSUMPTIONS[mortality.fractional_ages], mortality.catastrophe
+        chances, covered = steps.survival(lives, *self.span, min(most_steps, self.steps), *terms)
+        if not covered:
+            raise InputError(
+                f"{mortality.male} has no rate for one of the lives projected. Use a table that covers it."
+            )
+        return chances
 
     def value(self, outgo: Amounts, factor: Amounts, floor: Amounts = -math.inf) -> Floats:
         """Work back from the end: V = outgo + factor x V', and not less than the floor."""
