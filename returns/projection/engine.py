@@ -225,6 +225,14 @@ class Projection:
         return self.death_claims + self.surrenders + self.maturities + self.annuities
 
     @property
+    def claims_by_date(self) -> tuple[Floats, Floats]:
+        """Those paid at the start of each step, and at its end."""
+        early = self._cash_flows.annuities_at_start
+        if self.experience.claims_at_start:
+            early = early + self.death_claims
+        return early, self.claims - early
+
+    @property
     def cost_of_bonus(self) -> Floats:
         """Reversionary bonus, for all who survive the step's deaths."""
         return self.total(lambda state: state.bonuses[0])
@@ -234,6 +242,10 @@ class Projection:
         return self.total(lambda state: state.bonuses[1])
 
     # Reinsurance.
+
+    @property
+    def is_reinsured(self) -> bool:
+        return bool(np.any(self.now.policy.reinsured) or np.any(self.now.policy.treaties))
 
     @cached_property
     def risk_premiums(self) -> Amounts:

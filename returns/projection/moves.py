@@ -57,11 +57,12 @@ class PaidUp(NamedTuple):
     part_kept: Floats
 
 
-def without_premiums(timeline: Timeline) -> Timeline:
-    def alter(policy: Policy) -> Policy:
-        return replace(policy, premium=0.0, stated_net_premium=math.nan, guaranteed_value=0.0)
+def paying_nothing(policy: Policy) -> Policy:
+    return replace(policy, premium=0.0, stated_net_premium=math.nan, guaranteed_value=0.0)
 
-    return timeline.altered("paid up", alter)
+
+def without_premiums(timeline: Timeline) -> Timeline:
+    return timeline.altered("paid up", paying_nothing)
 
 
 def _paid_until(timeline: Timeline) -> Floats:
