@@ -31,22 +31,21 @@ def type_1(exposures: Iterable[tuple[float, float]], rules: CapitalRules) -> flo
     """From each name's probability of default and loss given default. A name to which the insurer owes adds nothing."""
     names = [(probability, max(loss, 0.0)) for probability, loss in exposures]
     total = math.fsum(loss for _, loss in names)
-    deviation = math.sqrt(loss_variance(names))
+    deviation = math.sqrt(loss_variance(names, rules))
     for band in rules.deviation_bands:
         if deviation <= band.up_to * total:
             return band.multiple * deviation
     return total
 
 
-def loss_variance(exposures: Iterable[tuple[float, float]]) -> float:
-    """Of the loss on type 1 exposures. Its constants belong to the model of a common shock, and are not parameters:
-    with any others, one name's variance would not be p(1 - p) times the square of its loss.
-    """
+def loss_variance(exposures: Iterable[tuple[float, float]], rules: CapitalRules) -> float:
+    """Of the loss on type 1 exposures. The sum over pairs includes each name with itself."""
     names = [(p, loss) for p, loss in exposures if p != 0]
+    a, b, c = rules.default_variance
     between = sum(
-        p * (1 - p) * q * (1 - q) / (1.25 * (p + q) - p * q) * loss * other for p, loss in names for q, other in names
+        p * (1 - p) * q * (1 - q) / (a * (p + q) - p * q) * loss * other for p, loss in names for q, other in names
     )
-    within = sum(1.5 * p * (1 - p) / (2.5 - p) * loss**2 for p, loss in names)
+    within = sum(b * p * (1 - p) / (c - p) * loss**2 for p, loss in names)
     return between + within
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from returns.engines.solvency import operational
-from returns.engines.solvency.charges import Charges, Scenarios, added, charges, worst_scenarios
+from returns.engines.solvency.aggregation import Charges, Scenarios, added, aggregated, worst_scenarios
 from returns.engines.solvency.operational import OperationalBase
 from returns.model.solvency.capital_rules import CapitalRules
 from returns.model.solvency.risks import Loss, Risk
@@ -140,7 +140,7 @@ def _fall_from(responding: Exposure, funds: Sequence[Exposure], scenarios: Scena
     gross = added(fund.losses for fund in funds)
     unrelieved = {risk: Loss(loss.gross, loss.gross) for risk, loss in gross.items()}
     relief = {risk: Loss(0.0, loss.net - loss.gross) for risk, loss in responding.losses.items()}
-    basic = charges(added([unrelieved, relief]), 0.0, scenarios, rules).basic
+    basic = aggregated(added([unrelieved, relief]), 0.0, scenarios, rules).basic
     return max(0.0, basic.gross - basic.net)
 
 
@@ -155,7 +155,7 @@ def _fenced(funds: Mapping[str, Exposure], ring_fenced: Collection[str]) -> dict
 
 
 def _charges(funds: Sequence[Exposure], scenarios: Scenarios, rules: CapitalRules) -> Charges:
-    return charges(added(fund.losses for fund in funds), sum(fund.intangibles for fund in funds), scenarios, rules)
+    return aggregated(added(fund.losses for fund in funds), sum(fund.intangibles for fund in funds), scenarios, rules)
 
 
 def _operational_base(funds: Sequence[Exposure]) -> OperationalBase:

@@ -40,6 +40,7 @@ class CapitalRules:
     reinsurance_lost: float
     mitigation_counted: float
     collateral_counted: float
+    default_variance: tuple[float, float, float]
     deviation_bands: Sequence[DeviationBand]
     overdue_receivables: float
     other_receivables: float
