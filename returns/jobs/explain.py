@@ -1,6 +1,6 @@
 """`explain`: the tree from a figure down to classes, assumptions and input rows; or one policy, step by step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,8 +23,9 @@ from returns.model.policy import Policy
 from returns.model.product import class_basis
 from returns.projection.runner import Assumptions, whole_block
 from returns.projection.timeline import share
+from returns.reports.report import Source
 from returns.reports.run_folder import SavedRun
-from returns.reports.styles import in_full
+from returns.reports.styles import Style, in_full
 
 _COLUMNS = ["depth", "cell", "caption", "value", "shown", "working", "origin"]
 
@@ -60,10 +61,17 @@ def _nodes(run: SavedRun, name: str, depth: int, opened: set[str]) -> Iterator[t
     )
     if not again:
         opened.add(name)
-        for part in (part for part in figure.parts if part in run.figures and run.figures[part].value):
-            yield from _nodes(run, part, depth + 1, opened)
-        for label, value, origin in figure.sources:
-            yield depth + 1, "", label, value, in_full(value, figure.style), "", origin
+        # A charge has both a formula and the records that bear it. Each makes up the whole, so only one is opened.
+        for part in () if figure.sources else figure.parts:
+            if part in run.figures and run.figures[part].value:
+                yield from _nodes(run, part, depth + 1, opened)
+        yield from _records(figure.sources, figure.style, depth + 1)
+
+
+def _records(sources: Iterable[Source], style: Style, depth: int) -> Iterator[tuple[object, ...]]:
+    for label, value, origin, parts in sources:
+        yield depth, "", label, value, in_full(value, style), "", origin
+        yield from _records(parts, style, depth + 1)
 
 
 @dataclass(frozen=True)

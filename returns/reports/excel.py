@@ -160,7 +160,7 @@ class _Writer:
         for at, line in enumerate(table.rows, _FIRST_ROW):
             look = _ROWS[line.kind]
             self._put(sheet, at, 0, line.line or None, look, _QUIET)
-            self._put(sheet, at, 1, line.caption, look, text_wrap=bool(line.cells))
+            self._put(sheet, at, 1, line.caption, look, text_wrap=bool(line.cells), indent=line.indent)
             for position, (column, cell) in enumerate(
                 zip(table.columns, line.cells or [Cell()] * len(table.columns), strict=True)
             ):
@@ -259,7 +259,7 @@ def _scaled(value: Value, style: Style) -> Value:
 def _widths(table: Table) -> list[float]:
     lines = [row for row in table.rows if row.cells]
     widths = [
-        5.0 if table.numbered else 1.0,
+        max(5.0, *(len(row.line) + 2.0 for row in lines)) if table.numbered else 1.0,
         min(60, 3 + max([12, len(table.caption), *(len(r.caption) for r in lines)])),
     ]
     for at, column in enumerate(table.columns):

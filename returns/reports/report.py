@@ -34,6 +34,8 @@ class Source(NamedTuple):
     label: str
     value: float
     origin: str
+    parts: tuple["Source", ...] = ()
+    """What it is made of, as a class is of policies. Only `explain` shows them."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Row:
     kind: RowKind = RowKind.LINE
     full_caption: str = ""
     """With the headings above it, where the caption alone would not tell it from another line."""
+    indent: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,10 +89,11 @@ class Table:
     rows: Sequence[Row]
     form: str = ""
     notes: Sequence[str] = ()
+    called: str = "Form"
 
     @property
     def heading(self) -> str:
-        return f"Form {self.form}: {self.title}" if self.form else self.title
+        return f"{self.called} {self.form}: {self.title}" if self.form else self.title
 
     @property
     def numbered(self) -> bool:

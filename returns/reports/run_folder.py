@@ -67,8 +67,20 @@ def _write_files(report: Report, formats: Sequence[str], folder: Path) -> dict[s
         (folder / names[-1]).write_bytes(content)
     if figures := trace(report):
         names.append(TRACE)
-        (folder / TRACE).write_text(json.dumps({name: vars(each) for name, each in figures.items()}), "utf-8")
+        (folder / TRACE).write_text(json.dumps({name: _saved(each) for name, each in figures.items()}), "utf-8")
     return {name: _jsonable(value) for name, value in _manifest(report, names).items()}
+
+
+def _saved(figure: Figure) -> dict[str, object]:
+    return vars(figure) | {"sources": _saved_sources(figure.sources)}
+
+
+def _saved_sources(sources: Iterable[Source]) -> list[tuple[object, ...]]:
+    return [(*each[:-1], _saved_sources(each.parts)) if each.parts else each[:-1] for each in sources]
+
+
+def _read_sources(saved: Iterable[list[Any]]) -> tuple[Source, ...]:
+    return tuple(Source(label, value, origin, _read_sources(*parts or [[]])) for label, value, origin, *parts in saved)
 
 
 def _manifest(report: Report, files: list[str]) -> dict[str, object]:
@@ -134,9 +146,7 @@ def read_run(folder: Path) -> SavedRun:
             raise InputError(Problem("this run was saved by a later release. Upgrade life-returns.", str(folder)))
         saved = json.loads((folder / TRACE).read_text("utf-8")) if TRACE in manifest["files"] else {}
         figures = {
-            name: Figure(
-                **each | {"style": Style(each["style"]), "sources": tuple(Source(*one) for one in each["sources"])}
-            )
+            name: Figure(**each | {"style": Style(each["style"]), "sources": _read_sources(each["sources"])})
             for name, each in saved.items()
         }
     except InputError:

@@ -25,7 +25,7 @@ def summed(terms: Iterable[Term], cells: Sequence[Sequence[Cell]]) -> Cell:
     terms = tuple(terms)
     values = [(term.sign, cells[term.row][term.column].value) for term in terms]
     figures = [sign * value for sign, value in values if isinstance(value, float | int) and not is_blank(value)]
-    return Cell(_without_dust(math.fsum(figures), figures), terms) if figures else Cell()
+    return Cell(without_dust(math.fsum(figures), figures), terms) if figures else Cell()
 
 
 def calculated(formula: str, found: Sequence[tuple[Term, Cell] | None]) -> Cell:
@@ -36,10 +36,10 @@ def calculated(formula: str, found: Sequence[tuple[Term, Cell] | None]) -> Cell:
     figures = [value if isinstance(value, float) else 0.0 for value in values]
     terms = tuple(Term(0, 0, 0) if each is None else each[0] for each in found)
     value = parse(formula).value(figures)
-    return Cell(value if "ratio" in formula else _without_dust(value, figures), terms * any(found), formula=formula)
+    return Cell(value if "ratio" in formula else without_dust(value, figures), terms * any(found), formula=formula)
 
 
-def _without_dust(total: float, figures: Sequence[float]) -> float:
+def without_dust(total: float, figures: Sequence[float]) -> float:
     """What is left in binary by figures that cancel would print as (0)."""
     return total if abs(total) > 1e-13 * max(map(abs, figures), default=0) else 0.0
 
