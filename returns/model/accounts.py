@@ -89,6 +89,62 @@ FIXED_INTEREST = (AssetKind.GOVERNMENT, AssetKind.OTHER_FIXED)
 STOCK = (*FIXED_INTEREST, AssetKind.INDEX_LINKED)
 
 
+class Treatment(StrEnum):
+    """What an asset is for solvency: its charges, and its row of the balance sheet."""
+
+    EXEMPT_GOVERNMENT = "exempt government"
+    OTHER_GOVERNMENT = "other government"
+    """In its own currency."""
+    GOVERNMENT_ABROAD = "government in another currency"
+    CORPORATE_BOND = "corporate bond"
+    COVERED_BOND = "covered bond"
+    SECURITISATION = "securitisation"
+    """Its spread charge is an input."""
+    EQUITY_TYPE_1 = "equity type 1"
+    EQUITY_TYPE_2 = "equity type 2"
+    """Listed, but outside the EEA and the OECD."""
+    UNLISTED_EQUITY = "unlisted equity"
+    LONG_TERM_EQUITY = "long-term equity"
+    STRATEGIC_TYPE_1 = "strategic type 1"
+    STRATEGIC_TYPE_2 = "strategic type 2"
+    INFRASTRUCTURE_PROJECT = "infrastructure project"
+    INFRASTRUCTURE_COMPANY = "infrastructure company"
+    COLLECTIVE = "collective fund"
+    """One that is not looked through."""
+    PROPERTY = "property"
+    OWN_USE_PROPERTY = "own-use property"
+    LOAN = "loan"
+    MORTGAGE = "residential mortgage"
+    POLICY_LOAN = "policy loan"
+    TERM_DEPOSIT = "term deposit"
+    CASH = "cash at bank"
+    INSURANCE_RECEIVABLE = "insurance receivable"
+    OVERDUE = "overdue from intermediaries"
+    TRADE_RECEIVABLE = "trade receivable"
+    INTANGIBLE = "intangible"
+    NIL = "valued at nil"
+    OTHER = "other asset"
+
+
+GOVERNMENT_BONDS = (Treatment.EXEMPT_GOVERNMENT, Treatment.OTHER_GOVERNMENT, Treatment.GOVERNMENT_ABROAD)
+BONDS = (*GOVERNMENT_BONDS, Treatment.CORPORATE_BOND, Treatment.COVERED_BOND, Treatment.SECURITISATION)
+SHARES = (
+    Treatment.EQUITY_TYPE_1, Treatment.EQUITY_TYPE_2, Treatment.UNLISTED_EQUITY, Treatment.LONG_TERM_EQUITY,
+    Treatment.STRATEGIC_TYPE_1, Treatment.STRATEGIC_TYPE_2, Treatment.INFRASTRUCTURE_PROJECT,
+    Treatment.INFRASTRUCTURE_COMPANY, Treatment.COLLECTIVE,
+)  # fmt: skip
+PROPERTIES = (Treatment.PROPERTY, Treatment.OWN_USE_PROPERTY)
+LOANS = (Treatment.LOAN, Treatment.MORTGAGE, Treatment.POLICY_LOAN)
+RECEIVABLES = (Treatment.INSURANCE_RECEIVABLE, Treatment.OVERDUE, Treatment.TRADE_RECEIVABLE)
+INTEREST_BEARING = (*BONDS, *LOANS, Treatment.TERM_DEPOSIT)
+COUNTERPARTY_RISKS = (Treatment.CASH, Treatment.MORTGAGE, Treatment.POLICY_LOAN, *RECEIVABLES)
+"""Those that the default module covers, in place of spread and concentration."""
+
+UNRATED = "NR"
+DIVERSIFIED = "diversified"
+"""The issuer of a row that stands for many small holdings."""
+
+
 class Cause(StrEnum):
     DEATH = "death"
     MATURITY = "maturity"

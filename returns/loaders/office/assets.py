@@ -3,10 +3,13 @@
 import datetime as dt
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from returns.actuarial.assets import asset_figures
+from returns.loaders.office.solvency_register import REGISTER_COLUMNS, check_solvency_columns
 from returns.loaders.sheets.columns import Choice, Column, Date, Money, Rate, Sheet, Text, Yearly
 from returns.loaders.sheets.rows import Rows
 from returns.model.accounts import SHAREHOLDERS, STOCK, AssetKind
@@ -19,7 +22,7 @@ _KIND = Choice.of(
      "index-linked": "index-linked stock", "index-linked gilts": "index-linked stock"},
 )  # fmt: skip
 
-ASSETS = Sheet(
+REGISTER = Sheet(
     "assets",
     "The asset register at the valuation date, one row a holding.",
     (
@@ -38,12 +41,40 @@ ASSETS = Sheet(
         ),
         Column("coupon", Rate(0, 0.24), "For stock, the rate a year, paid half-yearly."),
         Column("redemption_date", Date(), "For stock; blank if undated.", synonyms=("maturity date",)),
+        *REGISTER_COLUMNS,
     ),
     ("asset register", "investments"),
 )
-OPENING_ASSETS = replace(
-    ASSETS, name="opening_assets", help="The asset register at the opening date; columns as for assets.", synonyms=()
+OPENING_REGISTER = replace(
+    REGISTER, name="opening_assets", help="The asset register at the opening date; columns as for assets.", synonyms=()
 )
+_FOR_SOLVENCY = [column.name for column in REGISTER_COLUMNS]
+
+
+class _Spellings(dict[str, Column]):
+    def items(self) -> Any:
+        """Those of which an unknown heading may be a misspelling."""
+        return [(typed, column) for typed, column in super().items() if column.name not in _FOR_SOLVENCY]
+
+
+class _StatutoryRegister(Sheet):
+    """The register as every command but `solvency` reads it. Solvency's columns may hold anything."""
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> Sheet:
+        columns = (Column(c.name, Text(), c.help) if c in REGISTER_COLUMNS else c for c in sheet.columns)
+        return cls(sheet.name, sheet.help, tuple(columns), sheet.synonyms, excuses=_not_needed)
+
+    @cached_property
+    def spellings(self) -> dict[str, Column]:
+        return _Spellings(Sheet(self.name, self.help, self.columns).spellings)
+
+
+def _not_needed(frame: pd.DataFrame, column: str) -> "pd.Series[bool] | None":
+    return pd.Series(True, frame.index) if column in _FOR_SOLVENCY else None
+
+
+ASSETS, OPENING_ASSETS = _StatutoryRegister.of(REGISTER), _StatutoryRegister.of(OPENING_REGISTER)
 
 
 def refer_to_fund(rows: Rows, funds: Collection[str]) -> None:
@@ -76,6 +107,10 @@ def load_assets(
         rows["inadmissible"] > rows["market_value"], "inadmissible", "this exceeds the market value. Correct it."
     )
     assets = rows.frame.assign(origin=rows.origins("market_value"))
+    if isinstance(rows.sheet, _StatutoryRegister):
+        assets = assets.drop(columns=_FOR_SOLVENCY)
+    else:
+        check_solvency_columns(rows)
     assets["income"] = assets["income"].fillna(assets["nominal"] * assets["coupon"])
     if date:
         yields = asset_figures(assets, date)["yield"].where(

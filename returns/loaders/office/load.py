@@ -15,7 +15,7 @@ from returns.loaders.mortality.tables import MORTALITY, MortalityTables
 from returns.loaders.office import accounts
 from returns.loaders.office.accounts import ANALYSIS, EXITS, FUNDS, LAST_RETURN, LEDGER
 from returns.loaders.office.alterations import ALTERATIONS, load_alterations
-from returns.loaders.office.assets import ASSETS, OPENING_ASSETS, load_assets
+from returns.loaders.office.assets import ASSETS, OPENING_ASSETS, OPENING_REGISTER, REGISTER, load_assets
 from returns.loaders.office.bases import BASES, INTEREST, OPENING_BASES, load_bases, override_bases
 from returns.loaders.office.combinations import check_projection
 from returns.loaders.office.estate_sheets import ESTATE_SHEETS
@@ -30,6 +30,7 @@ from returns.loaders.office.products import PRODUCTS, load_products
 from returns.loaders.office.profit_basis import PROFIT, PROFIT_TERMS, load_profit_basis
 from returns.loaders.office.rules import RULES, rules_on
 from returns.loaders.office.scales import SCALES, Scales
+from returns.loaders.office.solvency_sheets import SOLVENCY_SHEETS
 from returns.loaders.office.status import Leavers, exits_of, part_by_status
 from returns.loaders.office.treaties import TREATIES, add_treaties
 from returns.loaders.office.units import UNITS, load_units, set_unit_values, with_unitised
@@ -87,8 +88,8 @@ CONTROLS = Sheet(
 )
 OFFICE_SHEETS = (
     OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, TREATIES, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, IMPROVEMENTS,
-    UNITS, POLICIES, OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, ASSETS, OPENING_ASSETS, LEDGER,
-    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, MAPPING,
+    UNITS, POLICIES, OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, REGISTER, OPENING_REGISTER, LEDGER,
+    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, *SOLVENCY_SHEETS, MAPPING,
 )  # fmt: skip
 
 _DATE_OPTION = Sheet("options", "", (replace(OFFICE["valuation_date"], name="date", required=False, synonyms=()),))
@@ -99,6 +100,8 @@ class Purpose(Enum):
 
     RETURN = auto()
     PROFIT = auto()
+    SOLVENCY = auto()
+    """As for the profits if there is an asset register or a ledger, and otherwise as for a projection."""
     PROJECTION = auto()
     VALUATION = auto()
     CHECK_OF_LIST = auto()
@@ -127,8 +130,10 @@ class OfficeLoader:
     """Reads the sheets in the order in which they refer to one another, and leaves problems with the reader."""
 
     def __init__(self, reader: Reader, purpose: Purpose, overrides: Overrides) -> None:
+        if purpose is Purpose.SOLVENCY and not (reader.has(ASSETS) or reader.has(LEDGER)):
+            purpose = Purpose.PROJECTION
         self._reader, self._purpose, self._overrides = reader, purpose, overrides
-        self._whole = purpose in (Purpose.RETURN, Purpose.PROFIT)
+        self._whole = purpose in (Purpose.RETURN, Purpose.PROFIT, Purpose.SOLVENCY)
         self._settings = self._read_settings()
         self._date: dt.date | None = self._settings.get("valuation_date")
         reader.latest_year = self._date.year if self._date else reader.latest_year
@@ -137,7 +142,7 @@ class OfficeLoader:
         self._bases = self._read_bases()
         rows = reader.read(FUNDS)
         self._funds = accounts.load_funds(rows) if rows else {ONLY_FUND: Fund(ONLY_FUND, 0.0)}
-        self._projects = projects = purpose in (Purpose.PROJECTION, Purpose.PROFIT)
+        self._projects = projects = purpose in (Purpose.PROJECTION, Purpose.PROFIT, Purpose.SOLVENCY)
         rows = reader.read(EXPERIENCE, required=projects)
         if projects and rows is not None and not len(rows):
             rows.problem(None, "", "there is no experience below the header. Add a row.")
@@ -159,10 +164,19 @@ class OfficeLoader:
             message = "this is a unitised class, whose price is on the linked_terms sheet. Remove this, or rename it."
             rows.reject(rows["linked_fund"].isin(unitised), "linked_fund", message)
 
+    @property
+    def date(self) -> dt.date | None:
+        return self._date
+
+    @property
+    def stated_currency(self) -> str | None:
+        """As the reader has it, if the office sheet or an option gives one."""
+        return self._reader.currency if self._reader.options.currency or self._settings.get("currency") else None
+
     def office(self) -> Office | None:
         """None if there are no policies to make one of; a problem then says why."""
         reader = self._reader
-        projecting = self._purpose is Purpose.PROJECTION or (self._purpose is Purpose.PROFIT and not reader.has(LEDGER))
+        projecting = self._projects and not (self._purpose is Purpose.PROFIT and reader.has(LEDGER))
         rows = reader.read(POLICIES, required=True, under_any_name=not self._whole)
         leavers = None
         if rows is not None:
@@ -248,7 +262,8 @@ class OfficeLoader:
 
     def _read_settings(self) -> dict[str, Any]:
         settings: dict[str, Any] = {}
-        rows = self._reader.read(OFFICE, required=self._whole)
+        dated = self._purpose is Purpose.SOLVENCY and self._overrides.date is not None
+        rows = self._reader.read(OFFICE, required=self._whole and not dated)
         if rows is not None and len(rows) != 1:
             rows.problem(
                 None, "", "each setting needs one value. Put its name in one column and its value in the next."
@@ -262,6 +277,8 @@ class OfficeLoader:
         if self._overrides.date is not None:
             _, option = next(self._reader.read_options(_DATE_OPTION, {"date": self._overrides.date}).records())
             settings["valuation_date"] = option["date"]
+            if dated and rows is None:
+                settings["opening_date"] = option["date"] and option["date"] - pd.DateOffset(years=1)
         return {name: value.date() if isinstance(value, pd.Timestamp) else value for name, value in settings.items()}
 
     def _read_bases(self) -> dict[str, Basis | None]:
@@ -320,9 +337,9 @@ class OfficeLoader:
         ledger = accounts.load_ledger(rows, funds) if (rows := reader.read(LEDGER)) else (None, None)
         analysis = accounts.load_analysis(rows, funds, products) if (rows := reader.read(ANALYSIS)) else (None, None)
         overrides, found = reader.read(RULES), dict[str, Any]()
-        for year, (prefix, date, sheet) in enumerate(
-            (("", "valuation_date", ASSETS), ("opening_", "opening_date", OPENING_ASSETS))
-        ):
+        now, before = (REGISTER, OPENING_REGISTER) if self._purpose is Purpose.SOLVENCY else (ASSETS, OPENING_ASSETS)
+        years = (("", "valuation_date", now), ("opening_", "opening_date", before))
+        for year, (prefix, date, sheet) in enumerate(years):
             assets = (
                 load_assets(rows, funds, self._linked_funds, settings.get(date))
                 if (rows := reader.read(sheet))
