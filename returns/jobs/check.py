@@ -9,10 +9,12 @@ from returns.loaders.estate.load import EstateOptions, load_investigation, plans
 from returns.loaders.files.books import Source
 from returns.loaders.mutual import MUTUAL, TRANCHES, load_mutual
 from returns.loaders.office.experience import EXPERIENCE
-from returns.loaders.office.load import OFFICE, OfficeLoader, Overrides, Purpose, load_office
+from returns.loaders.office.load import OFFICE, OfficeLoader, Overrides, Purpose
 from returns.loaders.published.bases import BasisOptions
 from returns.loaders.published.load import is_published, load_published
 from returns.loaders.sheets.reader import Reader, ReadOptions
+from returns.loaders.solvency.load import check_solvency, states_solvency
+from returns.loaders.solvency.sheets import ALL_SHEETS, SOLVENCY_SHEETS
 
 
 def _purpose(reader: Reader) -> Purpose:
@@ -20,6 +22,23 @@ def _purpose(reader: Reader) -> Purpose:
     if reader.has(EXPERIENCE):
         return Purpose.PROFIT if reader.has(OFFICE) else Purpose.PROJECTION
     return Purpose.RETURN if reader.has(OFFICE) else Purpose.CHECK_OF_LIST
+
+
+def _check_office(reader: Reader, overrides: Overrides) -> None:
+    for_solvency = states_solvency(reader)
+    purpose = Purpose.SOLVENCY if for_solvency and not reader.has(EXPERIENCE) else _purpose(reader)
+    loader = OfficeLoader(reader, purpose, overrides, rated=for_solvency)
+    loader.office()
+    if for_solvency:
+        check_solvency(reader, loader)
+    else:
+        message = "this lacks the columns that `solvency` reads from such a sheet, and was not used."
+        names = [name for name in reader.book.sheets if any(sheet.is_called(name) for sheet in SOLVENCY_SHEETS)]
+        reader.findings.warnings += [Problem(message, reader.book.name, name) for name in names]
+    if plans_an_estate(reader):
+        load_investigation(reader, EstateOptions(), loader)
+    else:
+        reader.finish(ALL_SHEETS)
 
 
 def findings(source: Source, overrides: Overrides, options: ReadOptions) -> pd.DataFrame:
@@ -35,10 +54,8 @@ def findings(source: Source, overrides: Overrides, options: ReadOptions) -> pd.D
             for flag in (name for name, given in vars(overrides).items() if given is not None):
                 reader.findings.problems.append(Problem("a mutual's sheets give its basis. Remove it.", f"--{flag}"))
             load_mutual(reader)
-        elif plans_an_estate(reader):
-            load_investigation(reader, EstateOptions(), OfficeLoader(reader, _purpose(reader), overrides))
         else:
-            load_office(reader, _purpose(reader), overrides)
+            _check_office(reader, overrides)
         problems: tuple[Problem, ...] = ()
     except InputError as error:
         problems = error.problems

@@ -6,9 +6,9 @@ from pathlib import Path
 from returns.errors import InputError, Problem, suggestion
 from returns.loaders.files.books import open_book
 from returns.loaders.mutual import MUTUAL_SHEETS
-from returns.loaders.office.load import OFFICE_SHEETS
 from returns.loaders.published.sheets import PUBLISHED_SHEETS
 from returns.loaders.sheets.columns import Sheet
+from returns.loaders.solvency.sheets import ALL_SHEETS
 from returns.loaders.starters import Filled, filled_sheets, write_folder, write_sheet_file, write_workbook
 from returns.reports.staging import made_for_now
 from returns.resources import INPUTS
@@ -18,7 +18,7 @@ from returns.resources import INPUTS
 class Starter:
     source: str
     description: str
-    sheets: tuple[Sheet, ...] = OFFICE_SHEETS
+    sheets: tuple[Sheet, ...] = ALL_SHEETS
 
 
 STARTERS = {

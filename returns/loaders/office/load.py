@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -129,7 +130,9 @@ def load_office(reader: Reader, purpose: Purpose, overrides: Overrides | None = 
 class OfficeLoader:
     """Reads the sheets in the order in which they refer to one another, and leaves problems with the reader."""
 
-    def __init__(self, reader: Reader, purpose: Purpose, overrides: Overrides) -> None:
+    def __init__(self, reader: Reader, purpose: Purpose, overrides: Overrides, *, rated: bool = False) -> None:
+        """If `rated`, the register's columns for solvency are read whatever the purpose."""
+        self._rated = rated or purpose is Purpose.SOLVENCY
         if purpose is Purpose.SOLVENCY and not (reader.has(ASSETS) or reader.has(LEDGER)):
             purpose = Purpose.PROJECTION
         self._reader, self._purpose, self._overrides = reader, purpose, overrides
@@ -175,6 +178,10 @@ class OfficeLoader:
 
     def office(self) -> Office | None:
         """None if there are no policies to make one of; a problem then says why."""
+        return self._office
+
+    @cached_property
+    def _office(self) -> Office | None:
         reader = self._reader
         projecting = self._projects and not (self._purpose is Purpose.PROFIT and reader.has(LEDGER))
         rows = reader.read(POLICIES, required=True, under_any_name=not self._whole)
@@ -337,7 +344,7 @@ class OfficeLoader:
         ledger = accounts.load_ledger(rows, funds) if (rows := reader.read(LEDGER)) else (None, None)
         analysis = accounts.load_analysis(rows, funds, products) if (rows := reader.read(ANALYSIS)) else (None, None)
         overrides, found = reader.read(RULES), dict[str, Any]()
-        now, before = (REGISTER, OPENING_REGISTER) if self._purpose is Purpose.SOLVENCY else (ASSETS, OPENING_ASSETS)
+        now, before = (REGISTER, OPENING_REGISTER) if self._rated else (ASSETS, OPENING_ASSETS)
         years = (("", "valuation_date", now), ("opening_", "opening_date", before))
         for year, (prefix, date, sheet) in enumerate(years):
             assets = (

@@ -90,8 +90,16 @@ OTHER_CHARGES = Sheet(
         Column("net", Money(), "The same after discretionary benefits have responded. If blank, as the gross."),
     ),
 )
-SOLVENCY = Sheet("solvency", "", TERMS_SETTINGS, settings=True)
+# These three are only as much as other commands need to know. `loaders.solvency.sheets` has them in full.
+SOLVENCY = Sheet(
+    "solvency",
+    "The regime and the other terms of `solvency`: each setting's name in one column, and its value in the next.",
+    TERMS_SETTINGS,
+    settings=True,
+)
+_SPOT_RATES = (Column("maturity", Text(), ""), Column("rate", Text(), ""))
+_CURVE = Sheet("curve", "", _SPOT_RATES, ("curves", "yield curve", "risk-free curve", "spot rates"))
+_OPENING_CURVE = Sheet("opening_curve", "", _SPOT_RATES, ("opening curves", "last year's curve"))
 SOLVENCY_SHEETS = (
-    SOLVENCY, Sheet("curve", "", ()), Sheet("opening_curve", "", ()), SOLVENCY_CLASSES, SOLVENCY_FUNDS, CAPITAL,
-    REINSURERS, OTHER_CHARGES,
+    SOLVENCY, _CURVE, _OPENING_CURVE, SOLVENCY_CLASSES, SOLVENCY_FUNDS, CAPITAL, REINSURERS, OTHER_CHARGES,
 )  # fmt: skip

@@ -40,6 +40,7 @@ class MarketRules:
     property_factor: float
     mortgage_collateral: float
     mortgage_floor: float
+    matching_is_ring_fenced: bool
 
     def steps(self) -> dict[str, int]:
         """The credit quality step of each rating."""
