@@ -15,7 +15,7 @@ from returns.model.experience import Experience
 from returns.model.policy import Policy
 from returns.model.product import SurrenderTerms
 from returns.model.scale import NIL
-from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, Floats, Method, PolicyType
+from returns.model.vocabulary import PAYS_ON_DEATH, Amounts, BonusKind, Floats, Method, PolicyType
 from returns.projection.economy import price_rises
 from returns.projection.factors import Factors, factors_on
 from returns.projection.timeline import Mask, Timeline
@@ -37,6 +37,8 @@ class ConventionalBenefits:
     surrender: SurrenderTerms
     scale: Amounts = 1.0
     """At each date, the multiple of its sum and bonuses that a policy has, once it is paid up or has vested."""
+    bonus_rates: Floats | None = None
+    """As in Markets."""
 
     guaranteed_beyond_bonus = 0.0
 
@@ -85,12 +87,27 @@ class ConventionalBenefits:
 
     def _bonus_after(self, years_more: Amounts = 0.0) -> Floats:
         policy, experience = self.timeline.policy, self.experience
+        if self.bonus_rates is not None and policy.with_profits:
+            declared = np.add(self.timeline.anniversaries, years_more).astype(np.int64)
+            return np.take_along_axis(self._bonus_by_anniversary(self.bonus_rates), declared, axis=1)
         to_come = future_bonus(
             policy, replace(self.basis, bonus_rate=experience.bonus_rate, bonus_kind=experience.bonus_kind)
         )
         if np.ndim(years_more):
             return np.asarray(policy.bonus + to_come.after(np.add(self.timeline.anniversaries, years_more)))
         return self.timeline.by_year(lambda years: policy.bonus + to_come.after(years + years_more))
+
+    def _bonus_by_anniversary(self, rates: Floats) -> Floats:
+        """Attaching after each number of anniversaries. Each takes the rate of the yearly step that it ends."""
+        policy = self.timeline.policy
+        before_first_step = np.maximum(self.timeline.first, 0) > np.floor(np.maximum(policy.duration, 0))
+        step = np.arange(self.timeline.steps + 2) - before_first_step - np.minimum(self.timeline.first, 0)
+        rates = np.take_along_axis(rates, np.clip(step, 0, self.timeline.steps - 1), axis=1)
+        if self.experience.bonus_kind is BonusKind.SIMPLE:
+            added = policy.sum_assured * np.cumsum(rates, axis=1)
+        else:
+            added = (policy.sum_assured + policy.bonus) * (np.cumprod(1 + rates, axis=1) - 1)
+        return np.asarray(policy.bonus + np.pad(added, ((0, 0), (1, 0))))
 
     @cached_property
     def bonus(self) -> Floats:

@@ -65,12 +65,12 @@ class Moves(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """Two figures, three rows by date, and the rest by duration. `share_due` has a row for each period."""
+    """Three figures, two rows by date, and the rest by duration. `share_due` has a row for each period."""
 
     survival: Floats
     asset_growth: Floats
-    prices: Floats
     discount: Floats
+    prices: Floats
     relief: Floats
     share_due: Floats
     withdrawals: Floats
@@ -254,7 +254,8 @@ def project(
             for t in range(steps):
                 row[t] = working[names[line], t]
 
-        early, late = rates.discount[start:], rates.discount[start + 1 :]
+        discount = rates.discount[min(p, len(rates.discount) - 1)]
+        early, late = discount[start:], discount[start + 1 :]
         totals.premiums[p] = present_value(lines.premiums, steps, early)
         totals.claims[p] = present_value(lines.early_claims, steps, early) + present_value(
             lines.late_claims, steps, late

@@ -23,11 +23,37 @@ def price_rises(inflation: Scale, steps: int, per_year: int) -> Floats:
     return np.asarray(index[dates] / index[dates - per_year] - 1)
 
 
+@dataclass(frozen=True, eq=False)
+class Markets:
+    """In place of the experience's return, a scenario for each policy. Each array has a row a policy, in yearly steps.
+
+    It governs asset shares, bonuses and the pass's present values. The office's surplus and tax do not follow it.
+    """
+
+    asset_growth: Floats
+    discount: Floats
+    """To the start of each step, and to the end. Both are after tax."""
+    bonus_rates: Floats | None = None
+    """Reversionary, in each step, if they are not the experience's."""
+    asset_factor: float = 1.0
+    """What the opening asset shares are multiplied by."""
+
+
 @dataclass(frozen=True)
 class Economy:
     experience: Experience
     steps: int
     per_year: int
+    markets: Markets | None = None
+
+    @property
+    def asset_growth(self) -> Floats:
+        """Of asset shares in each step."""
+        return self.markets.asset_growth if self.markets else 1 + self.net_return
+
+    @property
+    def bonus_rates(self) -> Floats | None:
+        return self.markets.bonus_rates if self.markets else None
 
     @cached_property
     def gross_return(self) -> Floats:

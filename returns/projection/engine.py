@@ -21,7 +21,7 @@ from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.projection import steps
 from returns.projection.benefits import END, START
 from returns.projection.cash_flows import Totals
-from returns.projection.economy import Economy
+from returns.projection.economy import Economy, Markets
 from returns.projection.figures import figure
 from returns.projection.later_states import VESTED, with_later_states
 from returns.projection.state import Account, CashFlows, State, least_reserve
@@ -50,6 +50,7 @@ class Projection:
     shareholder_share: float = 0.0
     pooled: bool = False
     """As in State."""
+    markets: Markets | None = None
 
     def as_valued(self) -> "Projection":
         """As the non-unit reserve sees the policies."""
@@ -58,6 +59,12 @@ class Projection:
     def on(self, experience: Experience) -> "Projection":
         """The same policies under other assumptions."""
         other = replace(self, experience=experience)
+        vars(other).update(_shared=self._shared)
+        return other
+
+    def in_markets(self, markets: Markets) -> "Projection":
+        """The same policies, each in its own scenario."""
+        other = replace(self, markets=markets)
         vars(other).update(_shared=self._shared)
         return other
 
@@ -77,7 +84,7 @@ class Projection:
 
     @cached_property
     def economy(self) -> Economy:
-        return Economy(self.experience, self.now.steps, self.now.per_year)
+        return Economy(self.experience, self.now.steps, self.now.per_year, self.markets)
 
     # The states.
 

@@ -127,8 +127,8 @@ class PassInputs:
         return Rates(
             state.survival(experience.mortality),
             _NIL if self.asset_growth is None else figure(self.asset_growth),
+            figure(economy.markets.discount if economy.markets else economy.discount),
             economy.prices,
-            economy.discount,
             economy.expense_relief if experience.expense_relief else _NO_RATES,
             share_due(timeline.per_year),
             timeline.by_duration(a_step(withdrawals, timeline.per_year)),

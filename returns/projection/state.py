@@ -87,7 +87,8 @@ class State:
 
     def keep(self, name: str, work: Callable[[], Kept]) -> Kept:
         """Work out something that depends only on `benefits`, once for every experience that has the same."""
-        kept = self._own if self.arrivals and np.ndim(self.arrivals.scale) else self.shared
+        is_own = (self.arrivals and np.ndim(self.arrivals.scale)) or self.economy.bonus_rates is not None
+        kept = self._own if is_own else self.shared
         if (key := (name, self.path, self._benefits_depend_on)) not in kept:
             kept[key] = work()
         return kept[key]  # type: ignore[no-any-return]
@@ -112,7 +113,8 @@ class State:
         return self.keep("benefits", self._benefits)
 
     def _benefits(self) -> ConventionalBenefits | UnitBenefits:
-        product, bonus = self.product, self.experience.bonus_rate
+        product, rates = self.product, self.economy.bonus_rates
+        bonus = self.experience.bonus_rate if rates is None else rates
         if product.linked and product.is_linked:
             return UnitBenefits(Units(self.contract, product.linked, self.basis, self.economy.unit_growth))
         if product.linked:
@@ -120,7 +122,7 @@ class State:
             return UnitBenefits(Units(self.contract, product.linked, self.basis, growth), bonus)
         experience = replace(self.experience, bonus_kind=product.kind_of_bonus(self.experience.bonus_kind))
         scale = self.arrivals.scale if self.arrivals else 1.0
-        return ConventionalBenefits(self.timeline, self.basis, experience, product.surrender, scale)
+        return ConventionalBenefits(self.timeline, self.basis, experience, product.surrender, scale, rates)
 
     @property
     def units(self) -> Units:
@@ -245,7 +247,7 @@ class State:
 
     def run(self, names: Sequence[str]) -> Floats:
         """The lines named, which are those of `formulas.Lines`. The totals come free with them."""
-        growth = 1 + self.economy.net_return if self.pays_asset_share else None
+        growth = self.economy.asset_growth if self.pays_asset_share else None
         kept, vars(self)["totals"] = PassInputs(self, growth).run(names)
         return kept
 
@@ -280,6 +282,8 @@ class State:
         given, begun = self.timeline.policy.asset_share, (self.timeline.first > 0) & (self.arrivals is None)
         if (np.isnan(given) & begun).any():
             given = np.where(np.isnan(given), self.reserve_per_policy[:, :1], given)
+        if self.economy.markets:
+            given = given * self.economy.markets.asset_factor
         return np.asarray(self.count * np.ravel(np.where(begun, given, 0.0)))
 
     def asset_share_at(self, growth: Floats) -> Floats:

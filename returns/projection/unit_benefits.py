@@ -17,7 +17,7 @@ class UnitBenefits:
     """For a policy in force, without any terminal bonus. Death pays the greater of the sum assured and the units."""
 
     units: Units
-    bonus_rate: float = 0.0
+    bonus_rate: Amounts = 0.0
     """With profits, the yearly rise in the price beyond what is guaranteed."""
 
     annuity_payments = 0.0, 0.0
@@ -60,9 +60,9 @@ class UnitBenefits:
     def cost_of_bonus(self) -> Amounts:
         """The part of each step's rise in the units that is bonus, at face value."""
         timeline = self.units.timeline
-        if not self.bonus_rate:
+        if not np.any(self.bonus_rate):
             return 0.0
-        of_bonus = 1 - float((1 + self.bonus_rate) ** (-1 / timeline.per_year))
+        of_bonus = 1 - (1 + self.bonus_rate) ** (-1 / timeline.per_year)
         return self.units.value[:, END] * timeline.covered * of_bonus
 
     def least_on_surrender(self, asset_share_paid: Scale) -> Floats:

@@ -68,7 +68,7 @@ class ScenarioFile:
 
     name: str
     paths: Paths
-    last_year: Problem = Problem("")
+    last_year: Problem
 
 
 @dataclass(frozen=True)
