@@ -64,12 +64,13 @@ def _changes(kind: str, old: Mapping[str, object], new: Mapping[str, object]) ->
 
 
 def _figures(before: SavedRun, after: SavedRun) -> Iterator[Change]:
-    """Lines are matched by caption, since a class that is added renumbers those after it."""
+    """Lines are matched by caption, since a class that is added renumbers those after it. Codes are fixed."""
+    coded = before.manifest["command"] == "solvency"
 
     def keyed(run: SavedRun) -> dict[tuple[str, str, str, int], tuple[str, float]]:
         figures: dict[tuple[str, str, str, int], tuple[str, float]] = {}
         for name, figure in run.figures.items():
-            key = (name.partition(".")[0], figure.caption, figure.column)
+            key = (name if coded else name.partition(".")[0], figure.caption, figure.column)
             figures[*key, next(n for n in range(len(run.figures)) if (*key, n) not in figures)] = name, figure.value
         return figures
 

@@ -16,6 +16,7 @@ from returns.engines.statutory.valuation import value_on_bases
 from returns.errors import InputError, Problem, suggestion
 from returns.jobs.parts.bases_statement import basis_settings
 from returns.jobs.parts.saved_input import reader_of
+from returns.jobs.solvency.template_lookup import policy_figures, template_cell
 from returns.loaders.office.load import Purpose, load_office
 from returns.model.basis import Basis
 from returns.model.office import Block, YearEnd
@@ -28,10 +29,17 @@ from returns.reports.run_folder import SavedRun
 from returns.reports.styles import Style, in_full
 
 _COLUMNS = ["depth", "cell", "caption", "value", "shown", "working", "origin"]
+_SOLVENCY = "solvency"
 
 
 def explain_cell(run: SavedRun, cell: str) -> pd.DataFrame:
     """One row a node, depth first. A figure that appears twice is opened only the first time."""
+    name = template_cell(run, cell) if run.manifest["command"] == _SOLVENCY else _form_cell(run, cell)
+    with currency.shown_in(run.currency):
+        return pd.DataFrame(_nodes(run, name, 0, set()), columns=_COLUMNS)
+
+
+def _form_cell(run: SavedRun, cell: str) -> str:
     name = cell if cell.count(".") == 2 else next((each for each in run.figures if each.startswith(f"{cell}.")), cell)
     if name not in run.figures:
         forms = ", ".join(dict.fromkeys(each.partition(".")[0] for each in run.figures)) or "none"
@@ -41,8 +49,7 @@ def explain_cell(run: SavedRun, cell: str) -> pd.DataFrame:
         advice = f"That form's lines are {lines}." if lines else f"Its forms are: {forms}."
         message = f'there is no figure "{cell}". Give form.line or form.line.column, as in 58.29. {advice}'
         raise InputError(Problem(message, str(run.folder)))
-    with currency.shown_in(run.currency):
-        return pd.DataFrame(_nodes(run, name, 0, set()), columns=_COLUMNS)
+    return name
 
 
 def _nodes(run: SavedRun, name: str, depth: int, opened: set[str]) -> Iterator[tuple[object, ...]]:
@@ -83,7 +90,9 @@ class PolicyWorking:
 
 
 def explain_policy(run: SavedRun, policy_id: str) -> PolicyWorking:
-    """Worked again from the run's own copy of its input."""
+    """Worked again from the run's own copy of its input; or for solvency, the policy's row of the run's table."""
+    if run.manifest["command"] == _SOLVENCY:
+        return PolicyWorking(policy_figures(run, policy_id), pd.DataFrame())
     if run.kept_input is None or run.manifest["command"] == "revalue":
         raise InputError(Problem("this run keeps no copy of any policies. Use a run of `prepare`.", str(run.folder)))
     reader = reader_of(run)

@@ -113,7 +113,7 @@ def _standing(template: Template, printed: set[str]) -> Iterator[str]:
                 groups.setdefault(status, []).append(code)
         for status, codes in groups.items():
             if status == "own":
-                yield f"The template has no row {', '.join(codes)}. It is this program's own, and is not in tables/templates.csv."
+                yield f"Row {', '.join(codes)} is this program's own, and is not in tables/templates.csv."
             else:
                 yield f"{status.capitalize()} {noun}: {', '.join(codes)}."
     if template.status != "read":
