@@ -132,6 +132,32 @@ def prepare(
 
 
 @_reads_files()
+def solvency(
+    office: Source,
+    *,
+    regime: str | None = None,
+    curve: Source | None = None,
+    curve_name: str | None = None,
+    volatility_adjustment: float | str | None = None,
+    date: dt.date | str | None = None,
+    scenarios: int | str | None = None,
+    seed: int | str | None = None,
+    scenario_file: Source | None = None,
+    out: Folder | None = None,
+    formats: Formats = FORMATS,
+    listing: bool = True,
+    scheduler: str | None = None,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Solvency II or Solvency UK: tables `policies`, `classes`, `scr`, `curves` and `templates`, among others."""
+    from returns.jobs.solvency.report import solvency_report
+    from returns.loaders.solvency.load import SolvencyOptions
+
+    options = SolvencyOptions(regime, curve, curve_name, date, scenarios, seed, scenario_file, volatility_adjustment)
+    return _run_on(office, reading, lambda reader: solvency_report(reader, options), out, formats, scheduler, listing)
+
+
+@_reads_files()
 def value(
     policies: Source,
     *,

@@ -22,7 +22,10 @@ from returns.cli.options import (
     Mortality,
     Out,
     PolicyId,
+    ScenarioFile,
+    Scenarios,
     Scheduler,
+    Seed,
     command_with_policy_options,
     reads_files,
 )
@@ -73,6 +76,32 @@ def _compute(job: Callable[..., "returns.Result"], source: Path, arguments: dict
     with running():
         result = job(source, **keywords, **arguments["reading"])
     finish(result)
+
+
+@app.command()
+@reads_files()
+def solvency(
+    office: Input,
+    regime: Annotated[str | None, typer.Option(metavar="eu|eu-2027|uk", help="The rules to follow.")] = None,
+    curve: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="EIOPA's monthly workbook, or a table of spot rates.")
+    ] = None,
+    curve_name: Annotated[str | None, typer.Option(metavar="NAME", help="Which of its curves, as in Euro.")] = None,
+    volatility_adjustment: Annotated[
+        str | None, typer.Option(metavar="RATE", help='As in 0.14%, or "published" for the one in the workbook.')
+    ] = None,
+    date: Date = None,
+    scenarios: Scenarios = None,
+    seed: Seed = None,
+    scenario_file: ScenarioFile = None,
+    out: Out = Path("out/solvency"),
+    formats: Format = ALL_FORMATS,
+    listing: Listing = True,
+    scheduler: Scheduler = None,
+    **reading: Any,
+) -> None:
+    """Find the Solvency II or Solvency UK balance sheet and capital requirements, and fill in the templates."""
+    _compute(returns.solvency, office, locals())
 
 
 @app.command()
@@ -148,9 +177,9 @@ def estate(
     model_points: Annotated[
         str | None, typer.Option(metavar="YEARS", help="Group the policies, in bands of so many years of age.")
     ] = None,
-    scenarios: Annotated[str | None, typer.Option(metavar="N", help="How many to generate; 0 for none.")] = None,
-    seed: Annotated[str | None, typer.Option(metavar="N", help="The generator's seed.")] = None,
-    scenario_file: Annotated[Path | None, typer.Option(metavar="FILE", help="Scenarios of your own.")] = None,
+    scenarios: Scenarios = None,
+    seed: Seed = None,
+    scenario_file: ScenarioFile = None,
     out: Out = Path("out/estate"),
     formats: Format = ALL_FORMATS,
     listing: Listing = True,

@@ -20,6 +20,9 @@ Date = Annotated[str | None, typer.Option("--date", metavar="DATE", help="The va
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to. Policy data go with it.")
 ]
+Scenarios = Annotated[str | None, typer.Option(metavar="N", help="How many to generate; 0 for none.")]
+Seed = Annotated[str | None, typer.Option(metavar="N", help="The generator's seed.")]
+ScenarioFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Scenarios of your own.")]
 PolicyId = Annotated[str | None, typer.Option("--policy", metavar="ID", help="One policy alone, step by step.")]
 Listing = Annotated[
     bool,

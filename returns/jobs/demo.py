@@ -11,12 +11,14 @@ from returns.jobs.prepare.report import return_report
 from returns.jobs.profit.report import profit_report
 from returns.jobs.project import project_report
 from returns.jobs.revalue import revaluation_report
+from returns.jobs.solvency.report import solvency_report
 from returns.jobs.value import value_report
 from returns.jobs.verify import verify_report
 from returns.loaders.estate.load import EstateOptions
 from returns.loaders.office.load import Overrides
 from returns.loaders.published.bases import BasisOptions
 from returns.loaders.sheets.reader import Reader
+from returns.loaders.solvency.load import SolvencyOptions
 from returns.reports.html import templates
 from returns.reports.report import Report
 from returns.resources import INPUTS
@@ -28,6 +30,7 @@ _POLICY = {
     "initial_per_policy": 300, "initial_of_premium": "40%", "renewal_per_policy": 45, "inflation": "2.5%",
 }  # fmt: skip
 JOBS: dict[str, Callable[[], Report]] = {
+    "solvency": lambda: solvency_report(Reader(SAMPLE_OFFICE), SolvencyOptions()),
     "prepare": lambda: return_report(Reader(SAMPLE_OFFICE)),
     "value": lambda: value_report(Reader(SAMPLE_OFFICE), Overrides()),
     "profit": lambda: profit_report(Reader(SAMPLE_OFFICE)),

@@ -315,8 +315,8 @@ class Timeline:
 
     def _chances(self, mortality: Mortality, second: bool, most_steps: int) -> Floats:
         lives = rated_lives(mortality, lives_of(self.policy)[second], self.first.shape)
-        terms = self.per_year, ASSUMPTIONS[mortality.fractional_ages], mortality.catastrophe
-        chances, covered = steps.survival(lives, *self.span, min(most_steps, self.steps), *terms)
+        length, assumption = min(most_steps, self.steps), ASSUMPTIONS[mortality.fractional_ages]
+        chances, covered = steps.survival(lives, *self.span, length, self.per_year, assumption, mortality.catastrophe)
         if not covered:
             raise InputError(
                 f"{mortality.male} has no rate for one of the lives projected. Use a table that covers it."

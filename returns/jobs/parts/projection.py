@@ -1,5 +1,6 @@
 """What the reports of projections have in common."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -82,12 +83,12 @@ def _settings(experience: Experience) -> dict[str, Value]:
     }
 
 
-def experience_table(office: Office) -> Table:
+def experience_table(office: Office, without: Collection[str] = ()) -> Table:
     """Only the assumptions that some class takes."""
     taken = {product.experience for product in office.products.values()}
     experience = {name: each for name, each in office.experience.items() if name in taken}
     settings, rows = [_settings(each) for each in experience.values()], []
-    for column in EXPERIENCE.columns:
+    for column in (each for each in EXPERIENCE.columns if each.name not in without):
         values = [each.get(column.name) or None for each in settings]
         rate = isinstance(column.kind, Rate) or hasattr(column.kind, "limits")
         style = Style.PERCENT if rate else Style.PENCE if isinstance(column.kind, Money) else Style.TEXT

@@ -1,0 +1,135 @@
+"""An office at one date and in one state of the markets: its policies, its assets, and their stresses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from returns.actuarial.curves import as_scale
+from returns.engines.solvency import basis
+from returns.engines.solvency.holdings import holdings
+from returns.engines.solvency.liabilities import Liabilities, MarketStress, value_liabilities
+from returns.engines.solvency.market import market_falls
+from returns.engines.statutory.valuation import value_portfolio
+from returns.model.accounts import SHAREHOLDERS
+from returns.model.office import Books, YearEnd
+from returns.model.solvency.curves import Curves
+from returns.model.solvency.inputs import SolvencyInput
+from returns.model.solvency.risks import MarketRisk
+from returns.model.solvency.terms import Terms
+from returns.projection.runner import Assumptions, expected, with_fixed_overheads
+
+
+@dataclass(frozen=True)
+class Position:
+    """`year_end` is within the contract boundaries, and `expected` is the experience before it takes the curve."""
+
+    given: SolvencyInput
+    year_end: YearEnd
+    expected: Assumptions
+    curves: Curves
+    terms: Terms
+    books: Books | None
+    last_books: Books | None
+    holdings: pd.DataFrame | None
+    tax_reserves: Mapping[str, float]
+    """By class, the statutory reserves after reinsurance, on which tax is taken to be charged. Empty with no tax."""
+    warnings: Sequence[str] = ()
+
+    @classmethod
+    def closing(cls, given: SolvencyInput) -> "Position":
+        return cls._at(given, given.curves, given.terms, opening=False)
+
+    @classmethod
+    def opening(cls, given: SolvencyInput) -> "Position | None":
+        office, books = given.office, given.office.opening_books
+        if given.opening_curves is None or office.opening is None or books is None or books.assets is None:
+            return None
+        return cls._at(given, given.opening_curves, _at_opening(given.terms), opening=True)
+
+    @classmethod
+    def _at(cls, given: SolvencyInput, curves: Curves, terms: Terms, *, opening: bool) -> "Position":
+        office = given.office
+        written, books = (office.opening, office.opening_books) if opening else (office.closing, office.books)
+        assert written is not None
+        experience = expected(office, opening)
+        warnings = list(basis.doubts(written, experience, terms, office.profit_basis))
+        with_shares = basis.with_every_asset_share(written, experience, office.profit_basis)
+        year_end = basis.within_boundaries(with_shares, terms, office.steps_a_year)
+        if year_end is not with_shares:
+            experience = with_fixed_overheads(year_end, experience)
+        register, reserves = None, {}
+        if books and books.assets is not None and books.date:
+            register, gaps = holdings(
+                books.assets, books.date, terms.currency, books.price_inflation, given.market_rules
+            )
+            warnings += gaps
+        if register is not None and terms.tax_rate:
+            by_class = value_portfolio(written).groupby("class", observed=True)["net_reserve"].sum()
+            reserves = {str(name): float(reserve) for name, reserve in by_class.items()}
+        last_books = None if opening else office.opening_books
+        return cls(given, year_end, experience, curves, terms, books, last_books, register, reserves, warnings)
+
+    @property
+    def funds(self) -> list[str]:
+        return [*self.given.office.funds, SHAREHOLDERS]
+
+    @property
+    def ring_fenced(self) -> list[str]:
+        return [name for name, fund in self.terms.funds.items() if fund.ring_fenced]
+
+    def fund_of(self, name: str) -> str:
+        return self.year_end.products[name].fund
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        return basis.on_curves(self.expected, self.year_end, self.terms, self.curves)
+
+    @cached_property
+    def falls(self) -> pd.DataFrame | None:
+        if self.holdings is None:
+            return None
+        return market_falls(self.holdings, self.curves, self.terms, self.given.market_rules)
+
+    @cached_property
+    def market_stresses(self) -> dict[str, MarketStress]:
+        if self.holdings is None or self.falls is None:
+            return {}
+        stresses = {str(name): what_is_left(self.holdings, fall) for name, fall in self.falls.items()}
+        curves = {name: basis.curve_of(fund, self.curves) for name, fund in self.terms.funds.items()}
+        for risk in (MarketRisk.INTEREST_UP, MarketRisk.INTEREST_DOWN):
+            rises = risk is MarketRisk.INTEREST_UP
+            interest = {name: as_scale(each.up if rises else each.down, risk) for name, each in curves.items()}
+            stresses[risk] = replace(stresses[risk], interest=interest)
+        return stresses
+
+    @cached_property
+    def liabilities(self) -> Liabilities:
+        return value_liabilities(
+            self.year_end, self.assumptions, self.terms, self.market_stresses, self.given.life_rules
+        )
+
+
+def what_is_left(register: pd.DataFrame, fall: "pd.Series[float]") -> MarketStress:
+    """Asset shares are taken to be a slice of all that their fund holds outside the linked funds."""
+    linked = register["linked_fund"].notna()
+
+    def by(key: str, members: "pd.Series[bool]") -> dict[str, float]:
+        values, falls = (
+            each[members].groupby(register[key][members]).sum() for each in (register["solvency_value"], fall)
+        )
+        return {str(name): left for name, left in (1 - falls / values)[values > 0].items()}
+
+    return MarketStress(by("fund", ~linked), by("linked_fund", linked))
+
+
+def _at_opening(terms: Terms) -> Terms:
+    funds = {
+        name: replace(fund, time_value=fund.opening_time_value, transitional=fund.opening_transitional)
+        for name, fund in terms.funds.items()
+    }
+    capital = [
+        item if item.opening_amount is None else replace(item, amount=item.opening_amount) for item in terms.capital
+    ]
+    return replace(terms, funds=funds, capital=capital)

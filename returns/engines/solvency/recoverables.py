@@ -1,0 +1,61 @@
+"""What each reinsurer of a chunk is expected to pay, less what it is paid."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from returns.engines.solvency.run_off import total, yearly
+from returns.engines.solvency.values import best_estimate
+from returns.model.scale import NIL
+from returns.model.treaty import cessions
+from returns.model.vocabulary import Amounts, Floats
+from returns.projection.benefits import END
+from returns.projection.engine import Projection
+
+UNNAMED = "Unnamed reinsurer"
+"""Of a share that is given as `reinsured`, under no treaty."""
+
+
+class Recoverable(NamedTuple):
+    value: float
+    sensitivity: float
+    """The value times its modified duration."""
+    recoveries: Floats
+    """Their present value, before premiums, by the year in which they fall."""
+
+
+def _by_reinsurer(projection: Projection) -> Iterator[tuple[str, Projection]]:
+    """Each with the policies as if it were the only one."""
+    policy, treaties = projection.now.policy, projection.product.treaties
+    on_original_terms: dict[str, Amounts] = {UNNAMED: policy.reinsured}
+    for treaty, share in cessions(treaties, policy.sum_assured, policy.treaties):
+        if np.any(share):
+            ceded = 0 * share if treaty.risk_rates else share
+            on_original_terms[treaty.reinsurer] = on_original_terms.get(treaty.reinsurer, 0.0) + ceded
+            on_original_terms[UNNAMED] = on_original_terms[UNNAMED] - ceded
+    if np.all(np.abs(on_original_terms[UNNAMED]) < 1e-9):
+        del on_original_terms[UNNAMED]
+    for name, reinsured in on_original_terms.items():
+        if len(on_original_terms) == 1:
+            yield name, projection
+            continue
+        # The others' treaties stay, with nothing to pay, since each takes a share of what the earlier ones leave.
+        own = tuple(t if t.reinsurer == name else replace(t, risk_rates=None, commission=NIL) for t in treaties)
+        timeline = projection.now.on_terms(replace(policy, reinsured=reinsured))
+        yield name, replace(projection, now=timeline, product=replace(projection.product, treaties=own))
+
+
+def recoverables(projection: Projection) -> dict[str, Recoverable]:
+    return {name: _recoverable(each) for name, each in _by_reinsurer(projection)} if projection.is_reinsured else {}
+
+
+def _recoverable(projection: Projection) -> Recoverable:
+    value, time, discount = best_estimate(projection), projection.now.time, projection.economy.discount
+    recoveries = total(projection.reinsurance_recoveries, projection) * discount[END]
+    cost = total(projection.reinsurance_premiums, projection) * discount[:-1]
+    # Each payment's term over one plus its spot rate.
+    duration = np.concatenate([[0.0], time[END] * discount[END] ** (1 / time[END])])
+    sensitivity = recoveries @ duration[END] - cost @ duration[:-1]
+    return Recoverable(float((value.direct - value.retained).sum()), float(sensitivity), yearly(recoveries, projection))

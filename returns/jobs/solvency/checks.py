@@ -1,0 +1,77 @@
+"""The checks of an assessment that lie outside its templates."""
+
+from collections.abc import Iterator
+
+from returns.checks import Check, CheckKind
+from returns.engines.solvency.investigation import Investigation
+from returns.engines.statutory.valuation_checks import rows_check
+from returns.jobs.solvency.bridge import Bridge
+from returns.model.vocabulary import PolicyType
+
+
+def _cash_flows(investigation: Investigation) -> Check:
+    values = investigation.position.liabilities.classes.values()
+    by_policy = investigation.assessment.policies["best_estimate"]
+    description = "The cash flows, with tax, are worth the best estimate at the risk-free rates"
+    flows = sum(each.outlook.value_of_flows for each in values)
+    tolerance = 0.01 + 1e-10 * by_policy.abs().sum()
+    return Check(
+        "cash_flows",
+        description,
+        "Cash flows",
+        flows,
+        "Policies",
+        by_policy.sum(),
+        tolerance,
+        kind=CheckKind.ARITHMETIC,
+    )
+
+
+def checks(investigation: Investigation, older: Bridge | None) -> Iterator[Check]:
+    found, last = investigation.assessment, investigation.last_year
+    yield rows_check(investigation.given.office.closing, found.policies.rename(columns={"best_estimate": "reserve"}))
+    yield _cash_flows(investigation)
+    if (funds := found.own_funds) is None:
+        return
+    for name, needed, held in (("SCR", funds.scr, funds.eligible_for_scr), ("MCR", funds.mcr, funds.eligible_for_mcr)):
+        description = f"Eligible own funds cover the {name}"
+        yield Check(
+            name.lower(), description, name, needed, "Own funds", held.total, at_most=True, kind=CheckKind.LIMIT
+        )
+    eligible = funds.eligible_for_scr.total
+    if last and last.assessment.own_funds:
+        reached = last.assessment.own_funds.eligible_for_scr.total + last.movement["amount"].sum()
+        description = "Last year's own funds, with the ledger and the other movements, come to this year's"
+        yield Check("movement", description, "With the movements", reached, "Own funds", eligible, 1.0)
+    if older:
+        reached = older.free_assets + older.steps["amount"].sum()
+        description = "The bridge from the older return comes to own funds"
+        yield Check("bridge", description, "Bridge", reached, "Own funds", eligible, 1.0, kind=CheckKind.ARITHMETIC)
+
+
+def omissions(investigation: Investigation) -> Iterator[str]:
+    """What the input gives no means to assess."""
+    found, position = investigation.assessment, investigation.position
+    if (holdings := found.holdings) is None:
+        yield (
+            "There is no asset register, so market risk, default on assets, the SCR, the MCR and own funds are left "
+            "out. Add the sheets office, assets and ledger. The risk margin is whole."
+        )
+        return
+    if position.books is None or position.books.ledger is None:
+        yield "There is no ledger, so no creditors are deducted, and the movement and the bridge are left out."
+    elif investigation.last_year is None:
+        yield "The movement in own funds is left out. It needs opening_policies, opening_assets and an opening_curve."
+    policies = position.year_end.portfolio.frame
+    linked = policies[policies["type"] == PolicyType.UNIT_LINKED]
+    units = (
+        ((linked["unit_value"] + linked["capital_value"]) * linked["count"] * (1 - linked["reinsured"]))
+        .groupby(linked["linked_fund"], observed=True)
+        .sum()
+    )
+    held = holdings.groupby("linked_fund")["solvency_value"].sum()
+    if missing := [str(fund) for fund, value in units.items() if value and not held.get(fund, 0.0)]:
+        yield (
+            f"The register has no assets of the linked funds {', '.join(missing)}, so their units are not stressed, "
+            "and the loss of charges on them is left out. Give each holding its linked_fund."
+        )
