@@ -69,7 +69,7 @@ def curve_columns(
         findings.warnings.append(at(grid, f"not known, and so not used: {unknown}."))
     columns = list(grid.columns)
     for n in headings.keys() - keys:
-        unit = " (%)" if header.headings[n].unit.scale == 0.01 or headings[n].unit.scale == 0.01 else ""
+        unit = " (%)" if unit_of(headings[n].text).scale == 0.01 else ""
         blank = Cells([None], np.zeros(grid.height, np.int8))
         columns[n] = _headed(columns[n], header.row, renamed[n] + unit) if n in renamed else blank
     return CurveColumns(replace(grid, columns=columns), header, text, _curve_name(text) if named else None)

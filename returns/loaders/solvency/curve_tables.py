@@ -28,14 +28,14 @@ CURVE = Sheet(
         Column(
             "maturity",
             Maturity(),
-            "The term of the rate.",
+            "Give the term of each rate.",
             required=True,
             synonyms=("term", "tenor", "year", "years", "month", "months", "duration", "time", "t", "maturities"),
         ),
         Column(
             "rate",
             SPOT_RATE,
-            "The basic spot rate, compounded yearly.",
+            "Give the basic spot rate, compounded yearly.",
             required=True,
             synonyms=("basic", "spot", "spot rate", "zero rate", "risk-free rate", "rfr", "interest rate", "yield"),
         ),
