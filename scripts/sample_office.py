@@ -70,6 +70,8 @@ BASES: list[dict[str, Any]] = [
      "inflation": 0.03, "renewal_from_year": 1, "price_inflation": 0.03, **_IMPROVING},
 ]  # fmt: skip
 CLASS_TERMS: dict[str, dict[str, Any]] = {
+    "WP-WL": {"experience": "whole life"},
+    "WP-WLL": {"experience": "whole life"},
     "WP-DEF": {"return_of_premiums": "yes", "experience": "pensions"},
     "NP-PE": {"guaranteed_annuity_rate": 0.06, "miscellaneous": "yes"},
     "NP-END": {"territory": "overseas"},
@@ -117,8 +119,9 @@ _WITH_PROFITS = {
 _BY_SCALE = {"terminal_bonus": "terminal bonus", "maturity_bonus": "terminal bonus"}
 _IN_PAYMENT = {"vested_mortality": "110% PMA92", "female_vested_mortality": "110% PFA92", **_IMPROVING}
 EXPERIENCE: list[dict[str, Any]] = [
-    {"experience": "with profits", **_WITH_PROFITS, **_BY_SCALE, "interim_bonus": "yes", "paid_up": 0.01,
-     "overheads": 25_000},
+    {"experience": "with profits", **_WITH_PROFITS, **_BY_SCALE, "interim_bonus": "yes", "overheads": 16_000},
+    {"experience": "whole life", **_WITH_PROFITS, **_BY_SCALE, "interim_bonus": "yes", "overheads": 9_000,
+     "paid_up": 0.01},
     {"experience": "pensions", **_WITH_PROFITS, **_BY_SCALE, **_IN_PAYMENT, "cash_take_up": 0.25},
     {"experience": "unitised", **_WITH_PROFITS, "bonus_rate": UNITISED_BONUS, "asset_share_paid": 1.0},
     {"experience": "non-profit", "interest": 0.046, **_TAXED, **_LIGHTER, **_COSTS, "withdrawals": 0.025},
@@ -132,11 +135,11 @@ EXPERIENCE: list[dict[str, Any]] = [
      "improvement": "own", "improvement_from": 1992, "initial_per_policy": 310, "renewal_per_policy": 39,
      "inflation": 0.03, "price_inflation": "prices"},
 ]  # fmt: skip
-RESERVING = {each["experience"]: f"{each['experience']}, reserving" for each in EXPERIENCE[:3]}
+RESERVING = {each["experience"]: f"{each['experience']}, reserving" for each in EXPERIENCE[:4]}
 EXPERIENCE += [
     each | _ASSURED | {"experience": RESERVING[each["experience"]], "interest": 0.05, "withdrawals": 0.015,
                        "renewal_per_policy": 45}
-    for each in EXPERIENCE[:3]
+    for each in EXPERIENCE[:4]
 ]  # fmt: skip
 SCALES = [
     *(("capital penalty", year, round(1 - (1 - CAPITAL_CHARGE) ** (21 - year), 3)) for year in range(1, 21)),
@@ -148,7 +151,7 @@ SCALES = [
 ]
 _TERMS = ["policy_id", "class", "sum_assured", "premium", "term", "entry_age", "linked_fund"]
 NEW_BUSINESS = [
-    ("endowment", "WP-END", 45_000, 1800, 25, 35, None),
+    ("endowment", "WP-END", 45_000, 2010, 25, 35, None),
     ("term", "TERM", 180_000, 480, 20, 38, None),
     ("savings", "UL-SAVE", 24_000, 2100, 15, 38, "Managed"),
     ("pension", "UL-PEN", 0, 3000, 20, 38, "Managed"),
