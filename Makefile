@@ -36,6 +36,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/portfolio.py
 	$(BIN)/python benchmarks/revaluation.py
+	$(BIN)/python benchmarks/estate.py
 	$(BIN)/python benchmarks/solvency.py
 
 generated: $(INSTALLED)

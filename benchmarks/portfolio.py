@@ -32,6 +32,7 @@ _BOOKS = {
     "analysis": ["amount", "last_year"],
     "assets": ["market_value", "inadmissible", "income", "nominal"],
     "opening_assets": ["market_value", "inadmissible", "income", "nominal"],
+    "capital": ["amount", "opening_amount"],
     "units": ["in_issue", "held", "opening_in_issue", "opening_held"],
 }
 
@@ -54,8 +55,9 @@ def enlarged_office(folder: Path, copies: int, code: Path = CHECKOUT) -> Path:
             own = own.assign(**{column: dates + pd.Timedelta(days=shift) for column, dates in born.items()})
             own.to_csv(folder / f"{name}.csv", index=False, mode="a" if copy else "w", header=not copy)
     for name, figures in _BOOKS.items():
-        frame = _read(folder / f"{name}.csv", figures)
-        frame.assign(**frame[figures] * copies).to_csv(folder / f"{name}.csv", index=False)
+        if (path := folder / f"{name}.csv").exists():
+            frame = _read(path, figures)
+            frame.assign(**frame[frame.columns.intersection(figures)] * copies).to_csv(path, index=False)
     settings = pd.read_csv(folder / "office.csv", dtype=str, index_col="setting")
     # Rounded ages would repeat.
     settings.loc["age_definition", "value"] = "exact"
