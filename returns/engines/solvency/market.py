@@ -65,7 +65,7 @@ def revalued(
 ) -> pd.DataFrame:
     """The holdings after a move in markets. An `equity` of -0.25 is a fall of a quarter; `spread` is a widening."""
     treatment = holdings["treatment"]
-    widening = spread * (holdings["bears_spread"] | (treatment == Treatment.SECURITISATION)).to_numpy(float)
+    widening = np.where(holdings["bears_spread"] | (treatment == Treatment.SECURITISATION), spread, 0.0)
     (value,) = _values_on(holdings, before.basic.rates, [after.basic.rates], widening)
     value *= (1 + equity * treatment.isin(SHARES) + property * treatment.isin(PROPERTIES)).to_numpy()
     moved = holdings.assign(solvency_value=value)
@@ -100,7 +100,7 @@ class _Payments:
             step = np.log(worth / values) / duration
             spreads = np.maximum(spreads + step, (spreads + lowest) / 2)
             if np.abs(step).max() < 1e-10:
-                return spreads
+                return np.asarray(spreads)
         raise ArithmeticError("No spread over the curve gives a stock its market value.")
 
 
