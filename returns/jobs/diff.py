@@ -8,6 +8,7 @@ import pandas as pd
 from returns.jobs.parts.saved_input import reader_of
 from returns.loaders.comparison import differences
 from returns.loaders.sheets.columns import Sheet
+from returns.loaders.solvency.sheets import ALL_SHEETS
 from returns.model.vocabulary import PaidUpRule
 from returns.reports.run_folder import SavedRun
 
@@ -19,6 +20,8 @@ def compare_runs(before: SavedRun, after: SavedRun, sheets: Sequence[Sheet]) -> 
     old, new = before.manifest, after.manifest
     changes = list(_changes("file", old["inputs"], new["inputs"]))
     if changes and before.kept_input and after.kept_input:
+        if "solvency" in (old["command"], new["command"]):
+            sheets = ALL_SHEETS
         changes += [("input", *each) for each in differences(reader_of(before), reader_of(after), sheets)]
     assumed = _changes("assumption", dict(_flattened(old["assumptions"])), dict(_flattened(new["assumptions"])))
     changes += [change for change in assumed if not _both_unset(*change[-2:])]

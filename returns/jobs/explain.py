@@ -57,15 +57,11 @@ def _nodes(run: SavedRun, name: str, depth: int, opened: set[str]) -> Iterator[t
     caption = (
         f"{figure.title}. {figure.caption}; {figure.column}" if not depth else f"{figure.caption}; {figure.column}"
     )
-    yield (
-        depth,
-        name,
-        caption,
-        figure.value,
-        in_full(figure.value, figure.style),
-        "as above" if again else figure.working,
-        "",
-    )
+    working = figure.working
+    if run.manifest["command"] == _SOLVENCY:
+        # A template's long name need not be repeated for each of its own cells.
+        working = working.replace(f"{name.rsplit('.', 2)[0]}.", "")
+    yield depth, name, caption, figure.value, in_full(figure.value, figure.style), "as above" if again else working, ""
     if not again:
         opened.add(name)
         # A charge has both a formula and the records that bear it. Each makes up the whole, so only one is opened.

@@ -147,7 +147,7 @@ class _Writer:
         widths = _widths(table)
         for at, width in enumerate(widths):
             sheet.set_column(at, at, width)
-        header = [("Line" * table.numbered, "", ""), (table.caption, "", "")]
+        header = [(table.line_heading * table.numbered, "", ""), (table.caption, "", "")]
         header += [(column.caption, column.unit, column.number) for column in table.columns]
         for at, texts in enumerate(header):
             figures = at >= _FIRST_COLUMN and table.columns[at - _FIRST_COLUMN].style is not Style.TEXT
@@ -175,7 +175,9 @@ class _Writer:
     def _cell(self, sheet: Any, row: int, column: int, cell: Cell, column_style: Style, look: dict[str, Any]) -> None:
         style = cell.style or column_style
         value, look = _scaled(cell.value, style), look | {"num_format": excel_format(style)}
-        if cell.terms:
+        if cell.shaded:
+            self._put(sheet, row, column, None, look, bg_color="#f1f3f5")
+        elif cell.terms:
             sheet.write_formula(row, column, _formula(cell), self._format(look), value)
         elif column_style is Style.TEXT:
             self._put(sheet, row, column, value, look, text_wrap=True, align="left", indent=1)

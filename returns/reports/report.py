@@ -47,6 +47,8 @@ class Cell:
     style: Style | None = None
     formula: str = ""
     sources: tuple[Source, ...] = ()
+    shaded: bool = False
+    """On a template, one that is never filled."""
 
 
 class RowKind(StrEnum):
@@ -89,11 +91,15 @@ class Table:
     rows: Sequence[Row]
     form: str = ""
     notes: Sequence[str] = ()
-    called: str = "Form"
+    is_template: bool = False
 
     @property
     def heading(self) -> str:
-        return f"{self.called} {self.form}: {self.title}" if self.form else self.title
+        return f"{'Template' if self.is_template else 'Form'} {self.form}: {self.title}" if self.form else self.title
+
+    @property
+    def line_heading(self) -> str:
+        return "Row" if self.is_template else "Line"
 
     @property
     def numbered(self) -> bool:

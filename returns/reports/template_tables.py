@@ -56,11 +56,11 @@ class PrintedTemplates:
         title = f"{template.title} ({_TITLES[template.status]})" if template.status in _TITLES else template.title
         printed = {*codes, *(row.line for row in rows)}
         notes = [*template.notes, *notes, *_standing(template, printed)]
-        return Table(name, title, template.caption, columns, rows, name, notes, called="Template")
+        return Table(name, title, template.caption, columns, rows, name, notes, is_template=True)
 
     def _cell(self, template: Template, cell: Address) -> Cell:
         if cell.column not in template.open_columns(cell.row):
-            return Cell()
+            return Cell(shaded=True)
         entry = self._filled.entries.get(cell, Entry())
         value, style = self._filled.figures.get(cell, entry.value), template.rows[cell.row].style
         rule = self._filled.rules.get(cell)

@@ -18,6 +18,8 @@ from returns.reports.template_layouts import Address, Template
 
 POLICIES_NAMED, HOLDINGS_NAMED = 5, 15
 """The rest share one line, which keeps the trace small however large the office."""
+_DUST = 1e-7
+"""What is left in binary by amounts that cancel, as for the recoverable on a policy that is not reinsured."""
 
 
 @dataclass
@@ -53,7 +55,10 @@ class Draft:
 
 
 def kept(sources: Iterable[Source]) -> tuple[Source, ...]:
-    return tuple(each._replace(value=float(each.value)) for each in sources if each.value or each.parts)
+    """Without those that are nil. One that is not a number stays, and fails the checks."""
+    return tuple(
+        each._replace(value=float(each.value)) for each in sources if each.parts or not abs(each.value) <= _DUST
+    )
 
 
 def total(sources: Iterable[Source]) -> float:
@@ -75,7 +80,7 @@ def diversification(combined: float, separate: Iterable[float]) -> Source:
 
 def _largest(amounts: NDArray[np.float64], most: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The positions of the largest by size, in order, and of the others that are not nil."""
-    held = np.flatnonzero(amounts)
+    held = np.flatnonzero(~(np.abs(amounts) <= _DUST))
     sizes = -np.abs(amounts[held])
     if len(held) <= most + 1:
         return held[np.argsort(sizes, kind="stable")], held[:0]
@@ -86,7 +91,7 @@ def _largest(amounts: NDArray[np.float64], most: int) -> tuple[NDArray[np.intp],
 
 def holdings_behind(holdings: pd.DataFrame, amounts: "pd.Series[float]") -> list[Source]:
     """`amounts` are for some of the holdings."""
-    own, values = holdings.loc[amounts.index], amounts.to_numpy(float)
+    own, values = holdings.loc[amounts.index], np.asarray(amounts, np.float64)
     named, others = _largest(values, HOLDINGS_NAMED)
     sources = [
         Source(f"{own['asset'].iloc[at]}, {own['fund'].iloc[at]}", values[at], own["origin"].iloc[at]) for at in named

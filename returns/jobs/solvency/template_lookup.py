@@ -31,9 +31,8 @@ def template_cell(run: SavedRun, typed: str) -> str:
     columns = [cell.column for cell in own if cell.row == row]
     if not columns:
         rows = ", ".join(dict.fromkeys(cell.row for cell in own))
-        raise refusal(
-            f"{'That row is nil or not filled. ' * (row in template.rows)}The rows of {template.name} with figures are {rows}."
-        )
+        why = "That row is nil or not filled. " if row in template.rows else ""
+        raise refusal(f"{why}The rows of {template.name} with figures are {rows}.")
     if column and column not in columns:
         raise refusal(f"The columns of that row with figures are {', '.join(columns)}.")
     return str(Address(template.name, row, column or (template.main if template.main in columns else columns[0])))
@@ -54,7 +53,6 @@ def policy_figures(run: SavedRun, policy_id: str) -> pd.DataFrame:
         run.folder / _POLICIES,
         dtype=texts,
         keep_default_na=False,
-        float_precision="round_trip",
         chunksize=_ROWS_AT_ONCE,
     ) as pieces:
         for piece in pieces:

@@ -29,8 +29,10 @@ def _default(records: Records, run: Run) -> list[Source]:
     charges = []
     for part, rated in ((DefaultRisk.TYPE_1, True), (DefaultRisk.TYPE_2, False)):
         risk, own = Risk(Module.DEFAULT, part), owed[owed["default_probability"].notna() == rated]
-        named = own[["name", "kind", "loss_given_default"]][:_COUNTERPARTIES_NAMED].itertuples(index=False)
-        lines = [f"{name}, {kind}: {in_full(loss, Style.POUNDS)} lost on default" for name, kind, loss in named]
+        named = own[["name", "kind", "fund", "loss_given_default"]][:_COUNTERPARTIES_NAMED].itertuples(index=False)
+        lines = [
+            f"{name}, {kind}, {fund}: {in_full(loss, Style.POUNDS)} lost on default" for name, kind, fund, loss in named
+        ]
         if len(own) > _COUNTERPARTIES_NAMED:
             lines.append(f"and {len(own) - _COUNTERPARTIES_NAMED:,} smaller exposures")
         lines += [each.origin for each in stated(records, risk, run)]
@@ -145,4 +147,3 @@ def uk_scr(draft: Draft, records: Records) -> None:
     draft.expect("R0480", column, scr.total)
     draft.put("R0490", column, Entry(scr.scenarios.interest.capitalize()))
     draft.put("R0495", column, Entry(scr.scenarios.lapse.capitalize()))
-    draft.notes.append("R0440 is therefore only what the limit on that absorption adds back.")

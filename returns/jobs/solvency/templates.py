@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from returns.checks import Check, CheckKind
+from returns.checks import Check
 from returns.engines.solvency.results import Assessment
 from returns.jobs.solvency import template_capital, template_provisions, template_risks, template_scr
 from returns.jobs.solvency.template_balance_sheet import balance_sheet
@@ -113,8 +113,5 @@ def _enter_business(draft: Draft, names: _Names, records: Records) -> Business |
 
 
 def _classified(validation: Check, names: _Names) -> Check:
-    """A figure that stands twice is taken from one place, but for the debt, which the ledger must also hold."""
-    if validation.name == f"{names.own_funds}.debt":
-        description = "The subordinated debt in own funds is within the ledger's creditors, and so on the balance sheet"
-        return replace(validation, description=description, kind=CheckKind.DATA)
-    return replace(validation, by_construction=True)
+    """A figure that stands twice is taken from one place, but for the debt: that is from the ledger and the capital."""
+    return replace(validation, by_construction=validation.name != f"{names.own_funds}.debt")
