@@ -1,5 +1,7 @@
 """The templates of an office, against its own sheets and the tables of its run."""
 
+import shutil
+import subprocess
 from dataclasses import replace
 from functools import cache
 
@@ -311,3 +313,24 @@ def test_totals_are_live_in_the_workbook(saved):
     rows = {name: {row[0].value: row for row in book[name].iter_rows()} for name in ("S.25.01.21", "S.26.03.01")}
     assert rows["S.25.01.21"]["R0030"][2].value == f"='S.26.03.01'!{rows['S.26.03.01']['R0900'][-1].coordinate}"
     assert rows["S.26.03.01"]["R0200"][-1].value.startswith("=MAX(0,")
+
+
+@pytest.mark.sweep
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@pytest.mark.parametrize("regime", ["eu", "uk"])
+def test_libreoffice_works_the_templates_out_to_the_same_figures(saved, tmp_path, regime):
+    """Saving the workbook again drops its stored values."""
+    book = openpyxl.load_workbook(saved(regime) / "report.xlsx")
+    book.save(tmp_path / "bare.xlsx")
+    soffice = ["soffice", f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless"]
+    command = [*soffice, "--convert-to", "xlsx", "--outdir", tmp_path / "done", tmp_path / "bare.xlsx"]
+    subprocess.run(command, check=True, capture_output=True)
+    paths = (saved(regime) / "report.xlsx", tmp_path / "done" / "bare.xlsx")
+    stored, worked = (openpyxl.load_workbook(path, data_only=True) for path in paths)
+    pages = [page for page in book if page.title.startswith(("S.", "IR.", "OWN."))]
+    formulas = [
+        (page.title, cell.coordinate) for page in pages for row in page for cell in row if cell.data_type == "f"
+    ]
+    assert len(formulas) > 150
+    for name, at in formulas:
+        assert worked[name][at].value == pytest.approx(stored[name][at].value, abs=1e-6), (name, at)
