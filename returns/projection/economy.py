@@ -1,6 +1,7 @@
 """Investment returns, tax and discounting in each step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,8 @@ class Markets:
     """Reversionary, in each step, if they are not the experience's."""
     asset_factor: float = 1.0
     """What the opening asset shares are multiplied by."""
+    kept: dict[object, Any] = field(default_factory=dict)
+    """What no return changes. It may be shared by runs of the same policies and experience, with the same bonuses."""
 
 
 @dataclass(frozen=True)

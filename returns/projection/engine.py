@@ -62,12 +62,6 @@ class Projection:
         vars(other).update(_shared=self._shared)
         return other
 
-    def in_markets(self, markets: Markets) -> "Projection":
-        """The same policies, each in its own scenario."""
-        other = replace(self, markets=markets)
-        vars(other).update(_shared=self._shared)
-        return other
-
     def altered(self, alter: Callable[[Policy], Policy]) -> "Projection":
         """The same lives and dates, on other terms."""
         return replace(self, now=self.now.on_terms(alter(self.now.policy)))

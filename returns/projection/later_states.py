@@ -59,12 +59,16 @@ def _once_paid_up(state: State) -> Iterator[State]:
     made_paid_up, asset_share = state.run(("made_paid_up", "asset_share"))
     timeline, entering = moves.without_premiums(state.timeline), _next_step(made_paid_up)
     by_size = _next_step(made_paid_up * state.paid_up.part_kept)
+    scale = state.whatever_the_returns("paid-up size", lambda: _average_size(state, timeline, entering, by_size))
+    shares: Amounts = _next_step(made_paid_up * asset_share) if state.pays_asset_share else 0.0
+    yield _later(state, "paid up", timeline, Arrivals(entering, shares_entering=shares, scale=scale))
+
+
+def _average_size(state: State, timeline: Timeline, entering: Floats, by_size: Floats) -> Floats:
     number, size = (_later(state, "paid up", timeline, Arrivals(each)).in_force_alone() for each in (entering, by_size))
     # The last average holds at the end, for those who reach it.
     average = np.where(timeline.covered, share(size, number), timeline.in_final_step(share(size, number)))
-    scale = np.hstack([average, average[:, -1:]])
-    shares: Amounts = _next_step(made_paid_up * asset_share) if state.pays_asset_share else 0.0
-    yield _later(state, "paid up", timeline, Arrivals(entering, shares_entering=shares, scale=scale))
+    return np.hstack([average, average[:, -1:]])
 
 
 def _once_vested(state: State) -> Iterator[State]:

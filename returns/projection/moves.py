@@ -65,7 +65,7 @@ def without_premiums(timeline: Timeline) -> Timeline:
     return timeline.altered("paid up", paying_nothing)
 
 
-def _paid_until(timeline: Timeline) -> Floats:
+def paid_until(timeline: Timeline) -> Floats:
     """At each date, the duration at which the next premium would fall due."""
     period = timeline.period(timeline.policy.frequency)[:, None]
     return np.asarray(np.ceil((timeline.first + np.arange(timeline.steps + 1)) / period) * period)
@@ -73,7 +73,7 @@ def _paid_until(timeline: Timeline) -> Floats:
 
 def has_premiums_to_pay(timeline: Timeline) -> Mask:
     """At each date."""
-    return np.asarray((timeline.policy.premium > 0) & (_paid_until(timeline) < timeline.premiums_stop))
+    return np.asarray((timeline.policy.premium > 0) & (paid_until(timeline) < timeline.premiums_stop))
 
 
 def may_become_paid_up(paying: ConventionalBenefits) -> Mask:
@@ -92,7 +92,7 @@ def part_kept(paying: ConventionalBenefits) -> Floats:
     timeline, policy = paying.timeline, paying.timeline.policy
     if paying.surrender.paid_up is PaidUpRule.PROPORTIONATE:
         bonus = paying.bonus
-        paid = np.clip(_paid_until(timeline) / np.maximum(timeline.premiums_stop, 1), 0, 1)
+        paid = np.clip(paid_until(timeline) / np.maximum(timeline.premiums_stop, 1), 0, 1)
         return share(paid * policy.sum_assured + bonus, policy.sum_assured + bonus)
     # The surrender value buys a policy with the same surrender value.
     nothing, whole = (

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from returns.projection.state import State
 
 _NIL, _NO_RATES = figure(0.0), np.zeros(0)
+_NO_BENEFITS = PerPolicy(*[_NIL] * len(PerPolicy._fields))
 _SPARE_ROWS = 5
 
 
@@ -42,7 +43,7 @@ class PassInputs:
         numbers = np.array([Lines._fields.index(name) for name in names], np.int64)
         kept, totals = np.zeros((len(names), policies, steps)), Totals(*np.zeros((len(Totals._fields), policies)))
         working, spare = np.zeros((len(Lines._fields), steps)), np.zeros((_SPARE_ROWS, steps))
-        each = PerPolicy(*[_NIL] * len(PerPolicy._fields)) if self.numbers_only else self._per_policy()
+        each = _NO_BENEFITS if self.numbers_only else self.state.whatever_the_returns("per policy", self._per_policy)
         assumed = self._policies(), each, self._rates(), self._moves(), self._costs(), self._terms()
         project(*assumed, numbers, kept, totals, Lines(*working), working, spare)
         return kept, totals

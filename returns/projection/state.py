@@ -87,11 +87,17 @@ class State:
 
     def keep(self, name: str, work: Callable[[], Kept]) -> Kept:
         """Work out something that depends only on `benefits`, once for every experience that has the same."""
-        is_own = (self.arrivals and np.ndim(self.arrivals.scale)) or self.economy.bonus_rates is not None
-        kept = self._own if is_own else self.shared
+        kept = self._own if self.arrivals and np.ndim(self.arrivals.scale) else self.shared
+        if markets := self.economy.markets:
+            # An annuity that has vested is without profits, and its size follows the returns.
+            kept = markets.kept if self.timeline.policy.with_profits else self._own
         if (key := (name, self.path, self._benefits_depend_on)) not in kept:
             kept[key] = work()
         return kept[key]  # type: ignore[no-any-return]
+
+    def whatever_the_returns(self, name: str, work: Callable[[], Kept]) -> Kept:
+        """In scenarios, work out once what may depend on all the experience but its returns."""
+        return self.keep(name, work) if self.economy.markets else work()
 
     @cached_property
     def _own(self) -> dict[object, Any]:
@@ -231,7 +237,8 @@ class State:
             return None
         paying = self.benefits
         assert isinstance(paying, ConventionalBenefits)
-        return moves.paid_up(paying, self.keep("part kept", lambda: moves.part_kept(paying))[:, END], rate)
+        part_kept = self.keep("part kept", lambda: moves.part_kept(paying))[:, END]
+        return self.whatever_the_returns("paid up", lambda: moves.paid_up(paying, part_kept, rate))
 
     @cached_property
     def vesting(self) -> Vesting | None:

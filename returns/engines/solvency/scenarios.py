@@ -3,13 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.integrate import fixed_quad
 from scipy.special import exprel
 
 from returns.model.scale import Scale
 from returns.model.solvency.scenarios import AssetMix, BonusRule, Generator, Paths
 from returns.model.vocabulary import MONTHLY, YEARLY, Amounts, Floats
 from returns.projection.economy import discount_factors
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 def yearly_curve(rates: Floats) -> Scale:
@@ -36,7 +37,7 @@ class _HullWhite:
 
     def integral_of_b(self, start: float, power: int) -> float:
         """Over a year. Quadrature is exact to the last digit here, where the closed form fails for a small a."""
-        return float(fixed_quad(lambda term: self.b(term) ** power, start, start + 1, n=10)[0])
+        return float(_WEIGHTS @ self.b(start + (_NODES + 1) / 2) ** power / 2)
 
     def variance(self, start: float) -> float:
         """Of a year's return over cash on a bond that then has `start` years to run."""

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
-from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -11,21 +9,22 @@ import pandas as pd
 
 from returns import progress
 from returns.engines.solvency.martingale import martingale_test
-from returns.engines.solvency.sampling import FEWEST_FOR_CONTROLS, draws, standard_error
+from returns.engines.solvency.sampling import FEWEST_FOR_CONTROLS, standard_error
+from returns.engines.solvency.scenario_inputs import file_warnings, mix_of, paths_for, years_that_matter
 from returns.engines.solvency.scenario_runs import Outcomes, Values, World, in_yearly_steps, run_scenarios
-from returns.engines.solvency.scenarios import FundPaths, generate, to_horizon
-from returns.errors import InputError
+from returns.engines.solvency.scenarios import FundPaths
 from returns.model.office import YearEnd, may_vest
-from returns.model.solvency.scenarios import AssetMix, Generator, MarketState, Paths, ScenarioFile, ScenarioPlan
+from returns.model.solvency.scenarios import AssetMix, MarketState, ScenarioFile, ScenarioPlan
 from returns.model.vocabulary import YEARLY, Floats
 from returns.projection.benefits import END
 from returns.projection.engine import Projection
 from returns.projection.representatives import representatives, traits_of
 from returns.projection.runner import Assumptions, Chunk, Lines, chunks, gather, total_lines, yearly_flow
 
-TAIL = 0.01
-"""The share of the claims, by value, that may fall after a file's last year. The martingale test stops there too."""
 _FINER, _FINER_SCENARIOS = 5, 200
+"""The grouping is tested on so many times the points, in so many scenarios."""
+_COARSE = 0.05
+"""The share of the time value by which it may then change without a warning."""
 
 
 class FinerPoints(NamedTuple):
@@ -54,9 +53,10 @@ class TimeValue:
     finer: FinerPoints | None = None
     """None if every policy is its own point."""
     martingale: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """As from `martingale_test`. It is empty if no class responds to a scenario."""
+    """As from `martingale_test`, with the first fund's bonds."""
     mixes: Mapping[str, AssetMix] = field(default_factory=dict)
     scenarios: int = 0
+    """Nil if no class responds to a scenario. Then none was run, and the tables are empty."""
     file: str = ""
     """The scenarios' name, unless they were generated."""
     warnings: Sequence[str] = ()
@@ -67,12 +67,12 @@ class TimeValue:
 
     @property
     def points(self) -> int:
-        return int(self.classes["points"].sum()) if len(self.classes) else 0
+        return int(self.classes["points"].sum()) if self.scenarios else 0
 
     @property
     def grouping_error(self) -> float:
         """In the deterministic best estimate. It cancels from the time value, whose own error `finer` estimates."""
-        return float((self.classes["on_points"] - self.classes["by_policy"]).sum()) if len(self.classes) else 0.0
+        return float((self.classes["on_points"] - self.classes["by_policy"]).sum()) if self.scenarios else 0.0
 
 
 def time_value(
@@ -85,74 +85,88 @@ def time_value(
     central: Mapping[str, float],
 ) -> TimeValue:
     """`central` is each class's deterministic best estimate before reinsurance, policy by policy."""
-    frame, source = year_end.portfolio.frame, plan.source
-    in_force = frame["with_profits"] & (frame["count"] > 0)
+    frame = year_end.portfolio.frame
     nil = dict.fromkeys(frame.loc[frame["with_profits"], "class"].unique(), 0.0)
-    held = list(frame.loc[in_force, "class"].unique())
-    by_scale = [name for name in held if not _pays_asset_share(assumptions, name)]
-    responding = [name for name in held if plan.bonus.response or name not in by_scale]
-    warnings = (
-        list(_warnings_of_scales(by_scale, plan)) if held else ["No policy is with profits, so no scenario was run."]
-    )
-    if not responding:
+    by_scale = [name for name in nil if not _pays_asset_share(assumptions, name)]
+    responding = [name for name in nil if plan.bonus.response or name not in by_scale]
+    policies = frame[frame["with_profits"] & (frame["count"] > 0) & frame["class"].isin(responding)]
+    warnings = list(_class_warnings(by_scale, policies, plan))
+    if policies.empty:
         return TimeValue(nil, nil, nil, dict.fromkeys(stresses, nil), warnings=warnings)
-
-    policies = frame[in_force & frame["class"].isin(responding)]
     year_end = replace(year_end, portfolio=replace(year_end.portfolio, frame=policies))
+    value = _projected(year_end, assumptions, rates, mixes, plan, stresses, central)
+    return replace(
+        value,
+        by_class=nil | dict(value.by_class),
+        ceded_by_class=nil | dict(value.ceded_by_class),
+        transfers_by_class=nil | dict(value.transfers_by_class),
+        stressed={stress: nil | dict(each) for stress, each in value.stressed.items()},
+        warnings=[*warnings, *value.warnings, *_method_warnings(value, plan)],
+    )
+
+
+def _projected(
+    year_end: YearEnd,
+    assumptions: Assumptions,
+    rates: Floats,
+    mixes: Mapping[str, AssetMix],
+    plan: ScenarioPlan,
+    stresses: Mapping[str, MarketState],
+    central: Mapping[str, float],
+) -> TimeValue:
+    """For a portfolio of which every class responds."""
     traits = traits_of(year_end, replace(assumptions, per_year=YEARLY))
     points = representatives(year_end, traits, plan.model_points)
-    finer = representatives(year_end, traits, _FINER * plan.model_points) if points is not year_end else None
+    finer = None if points is year_end else representatives(year_end, traits, _FINER * plan.model_points)
     own, lines = gather(points, assumptions, _deterministic, "Projecting model points")
     work, finer_work = _by_class(points, assumptions), _by_class(finer, assumptions) if finer else {}
     years = max(chunk.projection().now.steps for each in (*work.values(), *finer_work.values()) for chunk in each)
-    years_that_matter = min(_years_that_matter(total_lines(lines.values())["claims"], source), years)
+    years_tested = min(years_that_matter(total_lines(lines.values())["claims"], plan.source), years)
 
-    fund_of = {name: year_end.products[name].fund for name in work}
-    used = {fund: _mix(fund, mixes, plan) for fund in fund_of.values()}
-    funds, tests = {}, []
-    for fund, mix in used.items():
-        paths = _paths(source, rates, years, mix, fund)
-        funds[fund] = FundPaths.of(paths, mix, rates)
-        tests.append(martingale_test(paths, rates, years_that_matter))
-    count = len(paths.cash)
+    fund_of = {name: year_end.products[name].fund for name in lines}
+    used = {fund: mix_of(fund, mixes, plan) for fund in fund_of.values()}
+    paths = {fund: paths_for(fund, mix, plan.source, rates, years) for fund, mix in used.items()}
+    first, now = next(iter(paths.values())), World(tuple(rates))
+    count = len(first.cash)
 
-    base, on_finer, stressed = {}, {}, {stress: dict(nil) for stress in stresses}
-    for done, (name, fund) in enumerate(fund_of.items()):
-        progress.report("Projecting scenarios", done, len(work))
-        worlds, places = _worlds(rates, stresses, fund)
-        outcomes = run_scenarios(work[name], funds[fund], worlds, plan.bonus, count)
-        base[name] = outcomes[0]
-        for stress, place in places.items():
-            stressed[stress][name] = float(outcomes[place].draws.net.mean())
+    base: dict[str, Outcomes] = {}
+    changes: list[Outcomes] = []
+    stressed: dict[str, dict[str, float]] = {stress: {} for stress in stresses}
+    for done, (name, fund) in enumerate(fund_of.items(), 1):
+        earned = FundPaths.of(paths[fund], used[fund], rates)
+        after = {stress: World.after(state, fund) for stress, state in stresses.items()}
+        outcomes = run_scenarios(work[name], earned, list(dict.fromkeys([now, *after.values()])), plan.bonus, count)
+        base[name] = outcomes[now]
+        for stress, world in after.items():
+            stressed[stress][name] = float(outcomes[world].draws.net.mean())
         if finer:
-            some = min(count, _FINER_SCENARIOS)
-            (on_finer[name],) = run_scenarios(finer_work[name], funds[fund], worlds[:1], plan.bonus, some)
+            on_finer = run_scenarios(finer_work[name], earned, [now], plan.bonus, min(count, _FINER_SCENARIOS))
+            changes.append(on_finer[now].less(base[name]))
+        progress.report("Projecting scenarios", done, len(fund_of))
 
     found = {name: each.draws for name, each in base.items()}
-    classes = pd.DataFrame(
-        {
-            "policies": policies.groupby("class", observed=True).size(),
-            "points": points.portfolio.frame.groupby("class", observed=True).size(),
-            "by_policy": pd.Series({name: central[name] for name in work}),
-            "on_points": own["best_estimate"].groupby(points.portfolio.frame["class"], observed=True).sum(),
-            "sampling_error": pd.Series({name: float(standard_error(each.gross)) for name, each in found.items()}),
-        },
-        pd.Index(list(work), name="class"),
-    )
+    in_class = points.portfolio.frame["class"].astype(str)
+    classes = {
+        "policies": year_end.portfolio.frame["class"].astype(str).value_counts(),
+        "points": in_class.value_counts(),
+        "by_policy": pd.Series({name: central[name] for name in found}),
+        "on_points": own["best_estimate"].groupby(in_class).sum(),
+        "sampling_error": pd.Series({name: float(standard_error(each.gross)) for name, each in found.items()}),
+    }
     return TimeValue(
-        by_class=nil | {name: float(each.gross.mean()) for name, each in found.items()},
-        ceded_by_class=nil | {name: _ceded(each, work[name]) for name, each in found.items()},
-        transfers_by_class=nil | {name: float(each.transfers.mean()) for name, each in found.items()},
+        by_class={name: float(each.gross.mean()) for name, each in found.items()},
+        ceded_by_class={name: _ceded(each, work[name]) for name, each in found.items()},
+        transfers_by_class={name: float(each.transfers.mean()) for name, each in found.items()},
         stressed=stressed,
-        classes=classes,
-        sampling_error=float(standard_error(reduce(add, (each.gross for each in found.values())))),
-        plain_mean=float(sum(Values(*draws(each.excess).T).gross.mean() for each in base.values())),
-        finer=_finer(len(finer.portfolio.frame), on_finer, base) if finer else None,
-        martingale=tests[0],
+        classes=pd.DataFrame(classes, pd.Index(list(found), name="class")),
+        sampling_error=float(standard_error(np.sum([each.gross for each in found.values()], axis=0))),
+        plain_mean=float(sum(Values(*each.excess.T).gross.mean() for each in base.values())),
+        finer=_finer_points(len(finer.portfolio.frame), changes) if finer else None,
+        martingale=martingale_test(first, rates, years_tested),
         mixes=used,
         scenarios=count,
-        file=source.name if isinstance(source, ScenarioFile) else "",
-        warnings=[*warnings, *_other_warnings(plan, used, policies, count, years)],
+        file=plan.source.name if isinstance(plan.source, ScenarioFile) else "",
+        warnings=list(file_warnings(plan.source, used, years)) if isinstance(plan.source, ScenarioFile) else [],
     )
 
 
@@ -172,87 +186,41 @@ def _by_class(points: YearEnd, assumptions: Assumptions) -> dict[str, list[Chunk
     return work
 
 
-def _years_that_matter(claims: Floats, source: Generator | ScenarioFile) -> int:
-    """From the value of each year's claims. A file must reach so far."""
-    years = int(np.argmax(np.cumsum(claims) >= (1 - TAIL) * claims.sum())) + 1
-    if isinstance(source, ScenarioFile) and (given := source.paths.cash.shape[1]) < years:
-        message = (
-            f"the scenarios end at year {given}, but {claims[given:].sum() / claims.sum():.1%} of the with-profits "
-            f"claims, by value, fall later. Give at least {years} years."
-        )
-        raise InputError(replace(source.last_year, message=message))
-    return years
-
-
-def _mix(fund: str, mixes: Mapping[str, AssetMix], plan: ScenarioPlan) -> AssetMix:
-    if (mix := mixes.get(fund, plan.mix)) is None:
-        raise InputError(
-            f'The scenarios need the mix of assets of the fund "{fund}". List its assets on the assets sheet, or give '
-            "equity_share, property_share, bond_share and bond_duration on the solvency sheet."
-        )
-    return mix
-
-
-def _paths(source: Generator | ScenarioFile, rates: Floats, years: int, mix: AssetMix, fund: str) -> Paths:
-    if isinstance(source, Generator):
-        return generate(source, rates, years, mix.bond_duration)
-    paths = source.paths
-    for asset, share, growth in (("equity", mix.equities, paths.equities), ("property", mix.property, paths.property)):
-        if share and growth is None:
-            message = f'there is no "{asset}_return" or "{asset}_index", which {share:.1%} of "{fund}" earns. Add one.'
-            raise InputError(replace(source.last_year, cell="", message=message))
-    return to_horizon(paths, rates, years)
-
-
-def _worlds(rates: Floats, stresses: Mapping[str, MarketState], fund: str) -> tuple[list[World], dict[str, int]]:
-    """Those that differ for the fund, the unstressed first; and each stress's place among them."""
-    worlds, places = [World(rates)], {}
-    for stress, state in stresses.items():
-        factor = state.asset_factors.get(fund, 1.0)
-        alike = [each.asset_factor == factor and np.array_equal(each.rates, state.rates) for each in worlds]
-        places[stress] = alike.index(True) if any(alike) else len(worlds)
-        if not any(alike):
-            worlds.append(World(state.rates, factor))
-    return worlds, places
-
-
 def _ceded(found: Values, work: Sequence[Chunk]) -> float:
     is_reinsured = any(np.any(chunk.policy.reinsured) or np.any(chunk.policy.treaties) for chunk in work)
     return float((found.gross - found.net).mean()) if is_reinsured else 0.0
 
 
-def _finer(points: int, on_finer: Mapping[str, Outcomes], base: Mapping[str, Outcomes]) -> FinerPoints:
-    changes = [each.less(base[name]) for name, each in on_finer.items()]
-    total = reduce(add, (each.draws.gross for each in changes))
+def _finer_points(points: int, changes: Sequence[Outcomes]) -> FinerPoints:
+    total = np.sum([each.draws.gross for each in changes], axis=0)
     return FinerPoints(points, len(changes[0].excess), float(total.mean()), float(standard_error(total)))
 
 
-def _warnings_of_scales(by_scale: Sequence[str], plan: ScenarioPlan) -> Iterator[str]:
+def _class_warnings(by_scale: Sequence[str], projected: pd.DataFrame, plan: ScenarioPlan) -> Iterator[str]:
     if by_scale:
         effect = "only its reversionary bonus responds" if plan.bonus.response else "its time value is taken as nil"
         yield (
             f"No asset_share_paid is given for {', '.join(by_scale)}. The terminal bonus of such a class cannot follow "
-            f"a scenario, so {effect}, and the cost of its guarantees is understated. Give it on the experience sheet."
+            f"a scenario, so {effect}, and the cost of its guarantees is missed. Give it on the experience sheet."
         )
-
-
-def _other_warnings(
-    plan: ScenarioPlan, used: Mapping[str, AssetMix], policies: pd.DataFrame, scenarios: int, years: int
-) -> Iterator[str]:
-    source = plan.source
-    if isinstance(source, Generator):
-        yield "The scenario generator is calibrated to no market, so its time value of guarantees is not a compliant one."
-    else:
-        if source.paths.bonds is None and any(mix.bonds for mix in used.values()):
-            yield f"{source.name} has no bond_return, so in the scenarios bonds earn what cash does."
-        if (given := source.paths.cash.shape[1]) < years:
-            yield f"{source.name} ends at year {given}. The few claims after that are valued at the forward rates."
-    if scenarios < 2 * FEWEST_FOR_CONTROLS:
-        yield f"With {scenarios} scenarios, neither the sampling error nor the martingale test can be relied on."
-    if plan.mix is not None and not any(mix is plan.mix for mix in used.values()):
-        yield "The scenarios take each fund's mix from the assets sheet, and not from equity_share and the like."
-    if vesting := list(policies.loc[may_vest(policies), "class"].unique()):
+    elif projected.empty:
+        yield "No policy is with profits, so no scenario was run."
+    if vesting := list(projected.loc[may_vest(projected), "class"].unique()):
         yield (
             f"In {', '.join(vesting)} the choice between cash and an annuity is the same in every scenario, so the "
             "time value leaves out that of the option to choose."
+        )
+
+
+def _method_warnings(value: TimeValue, plan: ScenarioPlan) -> Iterator[str]:
+    if not value.file:
+        yield "The scenario generator is calibrated to no market, so it gives no compliant time value of guarantees."
+    if value.scenarios < 2 * FEWEST_FOR_CONTROLS:
+        yield f"With so few scenarios ({value.scenarios}), the sampling error and the martingale test mean little."
+    if plan.mix is not None and not any(mix is plan.mix for mix in value.mixes.values()):
+        yield "The scenarios take each fund's mix from the assets sheet, and not from equity_share and the like."
+    if (finer := value.finer) and abs(finer.change) > max(_COARSE * abs(value.total), 2 * finer.sampling_error):
+        yield (
+            f"On {finer.points:,} model points in place of {value.points:,}, the time value of guarantees changes by "
+            f"over {_COARSE:.0%}. Raise the setting model_points."
         )

@@ -53,8 +53,8 @@ def load_scenario_file(reader: Reader) -> ScenarioFile | None:
         return None
     falls = growth["deflator"] if "deflator" in growth else 1 / growth["cash_return"]
     assets = (growth.get(f"{asset}_return", growth.get(f"{asset}_index")) for asset in _ASSETS)
-    paths = Paths(np.cumprod(falls, axis=1), growth.get("cash_return", 1 / falls), *assets)
-    return ScenarioFile(reader.book.name, paths, rows.locate(int(rows["year"].idxmax()), "year"))
+    paths = Paths(np.cumprod(falls, axis=1, dtype=float), growth.get("cash_return", 1 / falls), *assets)
+    return ScenarioFile(reader.book.name, paths, rows.locate(rows.frame.index[int(rows["year"].argmax())], "year"))
 
 
 def _check_cells(rows: Rows, given: list[str]) -> None:
