@@ -258,7 +258,10 @@ def drivers(name):
 
 def future_scr():
     by_policy = [drivers(name) for name in TERMS]
-    losses = {risk: sum(loss * own[risk] for loss, own in zip(each, by_policy, strict=True)) for risk, each in life_losses().items()}  # fmt: skip
+    losses = {
+        risk: sum(loss * own[risk] for loss, own in zip(each, by_policy, strict=True))
+        for risk, each in life_losses().items()
+    }
     life = np.array([life_module({risk: line[t] for risk, line in losses.items()}) for t in range(51)])
     on_premiums = 0.04 * sum(padded(flows(name)["premiums"]) for name in NON_LINKED)
     on_premiums[0] = 0.04 * 2.5e6 + 0.04 * (2.5e6 - 1.2 * 1.5e6)

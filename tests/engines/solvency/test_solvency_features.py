@@ -89,7 +89,9 @@ def test_cover_ends_at_the_next_review():
 def test_the_premiums_of_pure_savings_are_outside_the_boundary():
     office = TERM.having(
         linked_terms="class,allocation\nA,90%", units="linked_fund,kind,price,in_issue\nF,accumulation,1,4000000"
-    ).set("products", type="unit linked").set("bases", unit_growth="3%").set("policies", sum_assured=0, units=4000)  # fmt: skip
+    )
+    office = office.set("products", type="unit linked").set("bases", unit_growth="3%")
+    office = office.set("policies", sum_assured=0, units=4000)
     assert policy(office)["best_estimate"] == approx(4e6)
     assert any("contract boundary" in warning for warning in run(office).warnings)
     within = office.having(solvency_classes="class,future_premiums\nA,yes")
@@ -113,7 +115,9 @@ def test_each_reinsurer_has_its_own_recoverable_and_default():
         reinsurers="reinsurer,rating\nNorth,AA\nSouth,BB",
     )
     result, owed = run(office), CLAIMS - PREMIUMS
-    assert result["counterparties"].set_index("name")["exposure"].to_dict() == approx({"North": 0.5 * owed, "South": 0.2 * owed})  # fmt: skip
+    assert result["counterparties"].set_index("name")["exposure"].to_dict() == approx(
+        {"North": 0.5 * owed, "South": 0.2 * owed}
+    )
     alive = np.cumprod([1, *(1 - Q[60 + t] for t in range(9))])
     sensitivity = sum(n * (1e8 * Q[60 + t] * (t + 1) * V - 5e5 * t) * V ** (t + 1) for t, n in enumerate(alive))
     odds = 0.5 * 0.0001 / 0.9999 + 0.2 * 0.012 / 0.988
@@ -135,7 +139,7 @@ GUARANTEED = 2e7 * SURVIVAL
 def test_bonuses_absorb_a_fall_in_equities_down_to_the_guarantee():
     discretionary = 0.9 * (16e6 - GUARANTEED)
     assert policy(WITH_PROFITS)[["guaranteed", "discretionary"]].tolist() == approx([GUARANTEED, discretionary])
-    assert 0.61 * 16e6 < GUARANTEED
+    assert GUARANTEED > 0.61 * 16e6
     assert charge(WITH_PROFITS, "equity type 1")[["gross", "net"]].tolist() == approx([11.7e6, 11.7e6 - discretionary])
     assert any("time value of guarantees is left out" in warning for warning in run(WITH_PROFITS).warnings)
 
@@ -179,8 +183,8 @@ def test_own_funds_must_cover_each_requirement(creditors, names):
 
 
 YEAR = TERM.having(
-    assets="asset,kind,fund,market_value,solvency_class,rating,issuer\nBank,deposits,Life,20300000,cash at bank,AA,B",
-    opening_assets="asset,kind,fund,market_value,solvency_class,rating,issuer\nBank,deposits,Life,20000000,cash at bank,AA,B",
+    assets="asset,kind,market_value,solvency_class,rating,issuer\nBank,deposits,20300000,cash at bank,AA,B",
+    opening_assets="asset,kind,market_value,solvency_class,rating,issuer\nBank,deposits,20000000,cash at bank,AA,B",
     opening_policies="policy_id,class,count,sum_assured,premium,term,entry_age,duration\n1,A,1008,100000,500,20,50,9",
     opening_curve=flat(0.03),
     opening_experience="experience,interest,mortality\ne,9%,AF92",
