@@ -46,7 +46,7 @@ def _error_of_mean(deflated: Floats) -> Floats:
     """
     independent = draws(deflated)
     least = np.sqrt((np.cosh(np.minimum(np.log(deflated).var(axis=0), 100)) - 1) / len(independent))
-    return np.fmax(standard_error(independent), least)
+    return np.asarray(np.fmax(standard_error(independent), least))
 
 
 def worst_years(table: pd.DataFrame) -> pd.DataFrame:
