@@ -42,6 +42,11 @@ def projected(office):
     return result["steps"]
 
 
+def printed_return(office, folder):
+    returns.prepare(office.frames(), out=folder, formats=["html"])
+    return (folder / "report.html").read_text("utf-8")
+
+
 def same(line, expected):
     assert list(line)[: len(expected)] == approx(list(expected), rel=1e-9, abs=1e-9)
 
@@ -164,6 +169,11 @@ def test_a_guaranteed_rate_applies_to_the_whole_payout_but_not_to_a_surrender():
     )
 
 
+def test_schedule_4_names_the_table_for_a_guaranteed_annuity_rate(tmp_path):
+    office = OFFICE.set("bases", vested_mortality="PMA92").set("policies", guaranteed_annuity_rate="9%")
+    assert "AM92, then PMA92" in printed_return(office, tmp_path)
+
+
 def test_a_worthless_guaranteed_rate_changes_no_reserve():
     office = OFFICE.set("bases", vested_mortality="PMA92", improvement="2%", improvement_from=1992)
     assert valued(office.set("policies", guaranteed_annuity_rate="1%"))["reserve"] == approx(valued(office)["reserve"])
@@ -264,6 +274,11 @@ def test_treaties_take_their_shares_in_order():
     assert list(result["treaties"]["reinsurer"]) == ["First Re", "Second Re"]
     assert list(result["treaties"]["reserve"]) == approx([0.25 * reserve, 0])
     assert result["forms"].set_index("cell")["value"]["60.42.1"] == approx(0.3 * (10_000 - reserve))
+
+
+def test_the_actuarys_report_names_business_reinsured_on_risk_premiums(tmp_path):
+    page = printed_return(TREATIES, tmp_path)
+    assert all(f"reinsured in part, on {terms}." in page for terms in ("original terms", "risk premiums"))
 
 
 def test_overheads_stay_fixed_and_then_run_off():

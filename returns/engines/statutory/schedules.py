@@ -9,7 +9,7 @@ import pandas as pd
 from returns.engines.statutory.origins import basis_behind, group_rows
 from returns.model.basis import Basis
 from returns.model.mortality import AdjustedTable, Mortality
-from returns.model.office import YearEnd
+from returns.model.office import YearEnd, may_vest
 from returns.model.vocabulary import HAS_UNITS, WIDOWED, Lives, PolicyType
 
 _SUMMED = {
@@ -67,6 +67,8 @@ def reinsurance_ceded(year_end: YearEnd, valued: pd.DataFrame) -> pd.DataFrame:
 
 def _by_class(year_end: YearEnd, totals: pd.DataFrame, classes: "pd.Series[str]") -> pd.DataFrame:
     rows = group_rows(year_end.portfolio.source, [classes]) if len(classes) else classes
+    policies = year_end.portfolio.frame
+    vesting = set(policies["class"][may_vest(policies)].unique())
     about = [
         {
             "year": year_end.date.year if year_end.date else 0,
@@ -76,7 +78,7 @@ def _by_class(year_end: YearEnd, totals: pd.DataFrame, classes: "pd.Series[str]"
             "with_profits": "yes" if product.with_profits else "no",
             "linked": "yes" if product.is_linked else "no",
             "fund": product.fund,
-            **_describe(basis := year_end.bases[product.basis], product.type),
+            **_describe(basis := year_end.bases[product.basis], name in vesting),
             "label": f"{name}: {product.description}" if name != product.description else name,
             "origin": f"{rows[name]}\n{basis_behind(basis)}",
         }
@@ -88,10 +90,10 @@ def _by_class(year_end: YearEnd, totals: pd.DataFrame, classes: "pd.Series[str]"
     return pd.DataFrame(about).join(totals.set_axis(totals.index.astype(str)), on="class")
 
 
-def _describe(basis: Basis, kind: PolicyType) -> dict[str, object]:
+def _describe(basis: Basis, vests: bool) -> dict[str, object]:
     male, female = str(basis.mortality.male), str(basis.mortality.female)
     tables = table_names(basis.mortality)
-    if kind is PolicyType.DEFERRED_ANNUITY and basis.vested_mortality:
+    if vests and basis.vested_mortality:
         tables += f", then {table_names(basis.vested_mortality)}"
     return {
         "basis": basis.name,

@@ -41,7 +41,7 @@ def position(study: Investigation, office: ModelOffice) -> Part:
         "the reserving basis. It provides for all future bonuses, and for the shareholders' part of them.",
         "Reserves are after reinsurance, and are as at each policy's next monthly date. They have nothing for "
         "resilience, mismatching, tax on unsold gains or the minimum guarantee fund.",
-        "Units are left out of reserves and assets, except in the table by class.",
+        "Linked units are left out of reserves and assets, except in the table by class.",
     ]
     blocks = [
         frame_table("Estate", "The Estate before any new business", bases, ("basis", "Basis"),

@@ -15,7 +15,7 @@ def further_terms(policies: pd.DataFrame) -> Iterator[Paragraph]:
     ]
     methods = (
         (pd.concat(ratings, axis=1).any(axis=1), "Each life takes its own extra mortality or age rating"),
-        (policies["lives"].isin(WIDOWED), "A contract on which one life has died keeps the net premium for two"),
+        (policies["lives"].isin(WIDOWED), "A contract on which one life has died keeps any net premium for two"),
         (
             term_of(policies, "stated_net_premium").notna(),
             "Net premiums that the office states are valued, within the cap",

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterable, Iterator
 
+import pandas as pd
+
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.jobs.parts import valuation as parts
+from returns.model.office import term_of
 from returns.model.product import LinkedTerms, Product
 from returns.model.vocabulary import HAS_UNITS, BonusKind, Method, PolicyType
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, Section, Table
@@ -53,7 +56,7 @@ def actuarys_report(annual: AnnualReturn) -> Section:
     blocks += [*_changes_of_basis(annual), Paragraph(_expenses(annual), "Provision for expenses")]
     blocks += [
         *_linked(annual),
-        Paragraph(_reinsurance(annual), "Reinsurance"),
+        Paragraph(" ".join(_reinsurance(annual)) or "No business is reinsured.", "Reinsurance"),
         *_treaties(annual),
         *_distribution(annual),
         *_resilience(annual),
@@ -192,27 +195,29 @@ def _treaties(annual: AnnualReturn) -> Iterator[Block]:
             "reserve": Column("Reserves ceded", Style.THOUSANDS),
         }
         note = (
-            "A treaty on risk premiums reduces the capital at risk, but not the reserves. No credit is taken for "
-            "commission from reinsurers."
+            "A treaty on risk premiums reduces the capital at risk, but not the reserves, and takes no share of the "
+            "office premiums. No credit is taken for commission from reinsurers."
         )
         yield frame_table(
             "Treaties", "Reinsurance treaties", annual.treaties, ("treaty", "Treaty"), columns, notes=[note]
         )
 
 
-def _reinsurance(annual: AnnualReturn) -> str:
-    classes = annual.closing.classes
-    shared = annual.office.closing.portfolio.frame.query("reinsured > 0")
-    if shared.empty:
-        return "No business is reinsured on original terms." if len(annual.treaties) else "No business is reinsured."
-    names = _listed(name for name in classes["class"] if (shared["class"] == name).any())
-    text = (
-        f"In {names}, {shared['count'].sum():,.0f} policies in all are reinsured in part, on original terms. "
-        f"The reinsurers' share of the reserves is {_pounds(classes['reinsured_reserve'].sum())}."
-    )
+def _reinsurance(annual: AnnualReturn) -> Iterator[str]:
+    classes, policies = annual.closing.classes, annual.office.closing.portfolio.frame
+    original, at_risk = policies[policies["reinsured"] > 0], policies[term_of(policies, "risk_reinsured") > 0]
+
+    def reinsured(shared: pd.DataFrame, terms: str) -> str:
+        names = _listed(name for name in classes["class"] if (shared["class"] == name).any())
+        return f"In {names}, {shared['count'].sum():,.0f} policies in all are reinsured in part, on {terms}."
+
+    if len(original):
+        yield reinsured(original, "original terms")
+        yield f"The reinsurers' share of the reserves is {_pounds(classes['reinsured_reserve'].sum())}."
     if (annual.closing.policies["reinsured_reserve"] < 0).any():
-        text += " For some policies it is negative: the office keeps the expenses, but not the premiums that meet them."
-    return text
+        yield "For some policies it is negative: the office keeps the expenses, but not the premiums that meet them."
+    if len(at_risk):
+        yield reinsured(at_risk, "risk premiums")
 
 
 def _distribution(annual: AnnualReturn) -> Iterator[Block]:

@@ -12,6 +12,8 @@ from returns.model.office import follows_prices, may_vest, term_of
 from returns.model.product import Product
 from returns.model.vocabulary import HAS_UNITS, PAYS_ON_DEATH, SAVINGS, BonusKind, PaidUpRule, PolicyType
 
+_VESTING = "deferred annuities or a guaranteed annuity rate"
+
 
 class Setting(NamedTuple):
     column: str
@@ -76,8 +78,8 @@ def _bonus_settings(assumed: Basis | Experience, classes: Sequence[Product]) -> 
 def _basis_settings(basis: Basis, classes: Sequence[Product], held: Held) -> Iterator[Setting]:
     deferred, linked = held.any_vest(classes), _any_of(classes, PolicyType.UNIT_LINKED)
     non_linked, assurances = _any_but(classes, *HAS_UNITS), _any_of(classes, *PAYS_ON_DEATH) or held.any_refund(classes)
-    yield Setting("vested_interest", basis.vested_interest is not None, deferred, "a class of deferred annuities")
-    yield Setting("vested_mortality", basis.vested_mortality, deferred, "a class of deferred annuities")
+    yield Setting("vested_interest", basis.vested_interest is not None, deferred, _VESTING)
+    yield Setting("vested_mortality", basis.vested_mortality, deferred, _VESTING)
     yield Setting("unit_growth", basis.unit_growth is not None, linked, "a unit linked class")
     yield Setting(
         "price_inflation", basis.price_inflation is not None, held.any_indexed(classes), "a policy that follows prices"
@@ -98,7 +100,7 @@ def _experience_settings(experience: Experience, classes: Sequence[Product], hel
     yield Setting("withdrawals", experience.withdrawals, leave, "a class other than annuities in payment")
     saves = _any_of(classes, *SAVINGS, *HAS_UNITS)
     yield Setting("paid_up", experience.paid_up, saves, "a class that builds up a value")
-    vests, needs = held.any_vest(classes), "deferred annuities or a guaranteed annuity rate"
+    vests, needs = held.any_vest(classes), _VESTING
     yield Setting("vested_mortality", experience.vested_mortality, vests, needs)
     yield Setting("cash_take_up", experience.cash_take_up is not None, vests, needs)
     follows = held.any_indexed(classes) or experience.expenses_follow_prices
