@@ -42,6 +42,7 @@ def test_policy_from_flags(tmp_path):
     assert " 0.01856" in result.stdout and " 0.3550" in result.stdout
 
 
+@pytest.mark.sweep
 def test_demo_links_to_every_report(tmp_path):
     assert run("demo", "--out", tmp_path, "--format", "html").exit_code == 0
     links = re.findall(r'href="([^"]+)"', (tmp_path / "index.html").read_text("utf-8"))

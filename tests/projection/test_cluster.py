@@ -49,6 +49,7 @@ def test_a_cluster_gives_the_local_figures(cluster, job, source, options):
     assert_identical(result, getattr(returns, job)(source, **options))
 
 
+@pytest.mark.sweep
 def test_a_worker_killed_in_mid_run_changes_nothing(cluster, monkeypatch):
     monkeypatch.setattr(runner, "CHUNK_CELLS", 20_000)
     office, killed_at = INPUTS / "sample-office.xlsx", []

@@ -53,6 +53,7 @@ def test_revalue_keeps_the_tables_that_it_read(run):
     assert (run / "tables" / "schedule4.csv").exists()
 
 
+@pytest.mark.sweep
 def test_an_edited_copy_stays_the_users_through_later_runs(run):
     edited = edit(copy := run / "inputs" / "office.xlsx")
     for _ in range(2):

@@ -196,6 +196,7 @@ def sample_profit():
     return returns.profit(INPUTS / "sample-office.xlsx")
 
 
+@pytest.mark.sweep
 def test_the_sample_office_reconciles(sample_profit, sample_return):
     assert sample_profit.passed and not sample_profit.warnings
     names = {check.name: check.tolerance for check in sample_profit.checks}

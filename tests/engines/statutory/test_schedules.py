@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 import sample_office
 from helpers import by_hand, sheet
 from pytest import approx
@@ -68,6 +69,7 @@ def test_the_sample_office_passes_every_check(sample_return):
     assert result["policies"]["type"].nunique() == 8
 
 
+@pytest.mark.sweep
 def test_the_script_makes_the_shipped_sample_office(tmp_path):
     write_workbook(tmp_path / "made.xlsx", sample_office.sample_office())
     paths = (tmp_path / "made.xlsx", INPUTS / "sample-office.xlsx")
