@@ -62,11 +62,12 @@ def _by_fund(label: str, amounts: "pd.Series[float]") -> list[Source]:
 def _losses(records: Records, risk: Risk, run: Run) -> Iterator[Source]:
     """Who bears a stress: the policies by class, or the holdings with the liabilities that move with them."""
     found, own = records.assessment, _stresses(records, risk)
-    if risk.module is Module.LIFE and risk.part in found.policies:
-        yield from (records.of_class(name, risk.part) for name in found.classes.index)
-    if risk.module is Module.MARKET and found.holdings is not None and found.falls is not None:
-        if risk.part in found.falls:
-            yield made_of("Fall in assets", holdings_behind(found.holdings, found.falls[risk.part]))
+    if found.holdings is not None and found.falls is not None and risk.part in found.falls:
+        yield made_of("Fall in assets", holdings_behind(found.holdings, found.falls[risk.part]))
+    if risk.part in found.policies:
+        classes = [records.of_class(name, risk.part) for name in found.classes.index]
+        yield from classes if risk.module is Module.LIFE else [made_of("Change in liabilities", classes)]
+    else:
         yield from _by_fund("Change in liabilities", own["liabilities_after_gross"] - own["liabilities"])
     if run is Run.NET:
         yield from _by_fund("Change in discretionary benefits", own["net"] - own["gross"])
