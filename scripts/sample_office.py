@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import sample_books as books
+import sample_solvency
 from sample_books import NON_PROFIT, SHAREHOLDERS, WITH_PROFITS
 from sample_policies import (
     ALLOCATION,
@@ -36,7 +37,7 @@ from sample_policies import (
 )
 
 import returns
-from returns.loaders.office.load import OFFICE_SHEETS
+from returns.loaders.solvency.sheets import ALL_SHEETS
 from returns.loaders.starters import Filled, write_workbook
 
 SEED = 1870
@@ -180,6 +181,7 @@ ECONOMY = {
 }  # fmt: skip
 _PENSIONS = ("WP-DEF", "ANN", "ANN-J", "ANN-IX", "UL-PEN", UNITISED)
 _ASSETS_TO_RESERVES = {WITH_PROFITS: 1.48, NON_PROFIT: 1.04}
+_RISE_IN_YIELDS = 0.002
 _GAINS = {OPENING: -0.004, CLOSING: -0.02}
 """On the non-profit fund's assets, as yields rose."""
 
@@ -195,6 +197,7 @@ def terms() -> Sheets:
         "opening_gilt_yield": 0.044,
         "price_inflation": 0.03,
         "price_rise": PRICE_RISE,
+        "currency": "pounds",
     }
     products = [
         {
@@ -331,7 +334,7 @@ def sample_office() -> Filled:
         sizes = {fund: ratio * reserves[fund] for fund, ratio in _ASSETS_TO_RESERVES.items()} | {
             SHAREHOLDERS: 4_000_000
         }
-        sheets["assets"] = books.assets(sizes, sheets["units"], date, 0.002 * (date != CLOSING))
+        sheets["assets"] = books.assets(sizes, sheets["units"], date, _RISE_IN_YIELDS * (date != CLOSING))
         ledgers[date] = close_the_books(date, sheets, items[date], funds)
 
     def both_years(figures: dict[pd.Timestamp, Any], *names: str) -> pd.DataFrame:
@@ -359,7 +362,8 @@ def sample_office() -> Filled:
         "analysis": both_years(items, "item", "class"),
         "last_return": published[published["cell"].str.match(r"(9|40|43.?|58|60)\.\d+\.1$|43.?\.\d+\.[23]$")].round(4),
     }  # fmt: skip
-    return [(sheet, office[sheet.name]) for sheet in OFFICE_SHEETS if sheet.name in office]
+    office |= sample_solvency.sheets(office, _RISE_IN_YIELDS)
+    return [(sheet, office[sheet.name]) for sheet in ALL_SHEETS if sheet.name in office]
 
 
 def _with_opening(now: Sheets, before: Sheets) -> pd.DataFrame:

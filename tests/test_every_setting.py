@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 import pytest
-from every_setting import books, jobs, studies, valuation
+from every_setting import books, jobs, solvency, studies, valuation
 from every_setting.cases import moves
 from every_setting.offices import ENDOWMENT
 from every_setting.reading import RememberingReader
@@ -19,7 +19,7 @@ COLUMNS = {
     for sheet in starter.sheets
     for column in sheet.columns
 }
-CASES = [case for module in (valuation, books, studies) for group in module.GROUPS for case in group()]
+CASES = [case for module in (valuation, books, studies, solvency) for group in module.GROUPS for case in group()]
 
 
 class Outcome(NamedTuple):

@@ -23,6 +23,7 @@ class Starter:
 
 STARTERS = {
     "office": Starter("whole-office", "A small office with its books, for `prepare`, `project` and `profit`"),
+    "solvency": Starter("solvency-office", "A small office with a made-up curve and rated assets, for `solvency`"),
     "valuation": Starter("small-office", "Only policies and bases, for Schedules 4 and 5 from `prepare`"),
     "policies": Starter("policy-list", "A bare list of policies, for `value` with --interest and --mortality"),
     "sample-office": Starter("sample-office.xlsx", "The fictional office of about 5,000 policies, at two year ends"),

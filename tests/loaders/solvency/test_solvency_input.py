@@ -272,6 +272,16 @@ def test_an_older_workbook_may_use_the_same_names_for_other_things(columns):
         pd.testing.assert_frame_equal(table, after[name])
 
 
+def test_the_starter_is_whole_and_sound_as_a_workbook(tmp_path):
+    returns.init("solvency", tmp_path / "start.xlsx")
+    assert returns.check(tmp_path / "start.xlsx").empty
+    as_workbook, as_shipped = load(tmp_path / "start.xlsx"), load(shipped("solvency-office"))
+    assert as_workbook.terms.classes == as_shipped.terms.classes
+    assert as_workbook.curves.basic.rates == pytest.approx(as_shipped.curves.basic.rates)
+    registers = (each.office.books.assets.drop(columns="origin") for each in (as_workbook, as_shipped))
+    pd.testing.assert_frame_equal(*registers)
+
+
 def test_other_commands_know_the_sheets_by_all_their_names():
     assert [(each.name, each.synonyms) for each in OFFICE_SHEETS] == [(each.name, each.synonyms) for each in ALL_SHEETS]
     assert returns.prepare(office(opening_curve=curve())).warnings == returns.prepare(shipped("whole-office")).warnings
