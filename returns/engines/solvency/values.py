@@ -33,7 +33,8 @@ class Values(NamedTuple):
 def best_estimate(projection: Projection) -> Value:
     """The discount is after tax, which provides for the tax on the return that the best estimate itself earns."""
     each = projection.totals
-    return Value(each.claims + each.expenses + each.commission - each.expense_relief - each.premiums, each.net_outgo)
+    direct = each.claims + each.expenses + each.commission - each.expense_relief - each.premiums
+    return Value(direct, each.net_outgo if projection.is_reinsured else direct)
 
 
 def without_bonuses(experience: Experience) -> Experience:
