@@ -273,9 +273,9 @@ def explain(run: Folder, cell: str | None = None, *, policy: str | None = None) 
 def diff(before: Folder, after: Folder) -> pd.DataFrame:
     """What changed between two saved runs: `kind`, `where`, `what`, `before`, `after` and `change`."""
     from returns.jobs.diff import compare_runs
-    from returns.loaders.office.load import OFFICE_SHEETS
+    from returns.loaders.solvency.sheets import ALL_SHEETS
 
-    return compare_runs(read_run(Path(before)), read_run(Path(after)), OFFICE_SHEETS)
+    return compare_runs(read_run(Path(before)), read_run(Path(after)), ALL_SHEETS)
 
 
 @_reads_files()

@@ -17,6 +17,10 @@ SETTINGS = {
     "interest_volatility": 0.008, "mean_reversion": 0.05, "equity_volatility": 0.18, "property_volatility": 0.12,
     "equity_interest_correlation": -0.1, "equity_property_correlation": 0.5, "bonus_response": 0.4,
 }  # fmt: skip
+CLASSES = [
+    *({"class": name, "asset_share_paid": 1.0} for name in ("WP-END", "WP-WL", "WP-WLL", "WP-DEF")),
+    {"class": "UL-PEN", "future_premiums": "no"},
+]
 CAPITAL = [
     {"item": "Ordinary shares", "kind": "ordinary shares", "tier": "1", "amount": 2_000_000},
     {"item": "Subordinated notes 2040", "kind": "subordinated debt", "tier": "2", "amount": 120_000},
@@ -138,7 +142,7 @@ def sheets(office: dict[str, pd.DataFrame], rise_in_yields: float) -> dict[str, 
         "solvency": pd.DataFrame([SETTINGS | {"linked_expenses": round(expenses.sum(), 2)}]),
         "curve": curve(CLOSING, 0.0),
         "opening_curve": curve(OPENING, rise_in_yields),
-        "solvency_classes": pd.DataFrame([{"class": "UL-PEN", "future_premiums": "no"}]),
+        "solvency_classes": pd.DataFrame(CLASSES),
         "capital": pd.DataFrame(CAPITAL),
         "reinsurers": pd.DataFrame(REINSURERS.items(), columns=["reinsurer", "rating"]),
     }

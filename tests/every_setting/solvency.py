@@ -117,6 +117,7 @@ def terms():
     yield from says("on the products sheet", capital, linked, name, class_="B")
     yield from moves(capital, linked, name, future_premiums="no", reviewed_every=5)
     yield from moves(capital, linked.set("policies", sum_assured=0), name, managed_fund="yes")
+    yield from moves(capital, WHOLE.set(name, class_="A", managed_fund="no"), name, asset_share_paid="150%")
 
     name = "solvency_funds"
     funded = WHOLE.set(name, fund="Life", transitional=0)

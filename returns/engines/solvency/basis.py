@@ -11,7 +11,7 @@ from returns.actuarial.curves import as_scale
 from returns.model.office import YearEnd, term_of
 from returns.model.product import Product
 from returns.model.profit import ProfitBasis
-from returns.model.scale import Scale
+from returns.model.scale import NIL, Scale
 from returns.model.solvency.curves import Curves, Shocked
 from returns.model.solvency.risks import Line
 from returns.model.solvency.terms import FundTerms, Terms
@@ -31,6 +31,15 @@ def curve_of(fund: FundTerms, curves: Curves) -> Shocked:
     if not (adjustment := fund.matching_adjustment):
         return curves.adjusted
     return Shocked(curves.basic.rates + adjustment, curves.basic.up + adjustment, curves.basic.down + adjustment)
+
+
+def with_payouts(assumptions: Assumptions, terms: Terms) -> Assumptions:
+    paid = {name: Scale.flat(each.asset_share_paid) for name, each in terms.classes.items() if each.asset_share_paid}
+    experience = {
+        name: replace(each, asset_share_paid=paid[name], maturity_bonus=NIL) if name in paid else each
+        for name, each in assumptions.experience.items()
+    }
+    return replace(assumptions, experience=experience)
 
 
 def on_curves(assumptions: Assumptions, year_end: YearEnd, terms: Terms, curves: Curves) -> Assumptions:

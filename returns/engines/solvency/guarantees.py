@@ -1,5 +1,6 @@
 """The time value of each with-profits class's guarantees: as stated for its fund, or from the scenarios."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -61,13 +62,18 @@ def value_guarantees(position: Position, plan: ScenarioPlan | None, others: Mapp
         return Guarantees(stated, warnings=warnings)
     found = _on_scenarios(position, plan, central, others)
     rises = {
-        state: {name: value - (found.by_class[name] - found.ceded_by_class[name]) for name, value in values.items()}
+        state: {name: _rise(found.by_class[name] - found.ceded_by_class[name], value) for name, value in values.items()}
         for state, values in found.stressed.items()
     }
     direct = stated | dict(found.by_class)
     return Guarantees(
         direct, found.ceded_by_class, found.transfers_by_class, rises, found, [*warnings, *found.warnings]
     )
+
+
+def _rise(before: float, after: float) -> float:
+    """Nil where a stress has left only rounding."""
+    return 0.0 if math.isclose(before, after, rel_tol=1e-12) else after - before
 
 
 def _on_scenarios(

@@ -53,7 +53,7 @@ class Position:
         office = given.office
         written, books = (office.opening, office.opening_books) if opening else (office.closing, office.books)
         assert written is not None
-        experience = expected(office, opening)
+        experience = basis.with_payouts(expected(office, opening), terms)
         warnings = list(basis.doubts(written, experience, terms, office.profit_basis))
         with_shares = basis.with_every_asset_share(written, experience, office.profit_basis)
         year_end = basis.within_boundaries(with_shares, terms, office.steps_a_year)

@@ -23,6 +23,7 @@ from returns.projection.runner import Assumptions, Chunk, Lines, chunks, gather,
 
 _FINER, _FINER_SCENARIOS = 5, 200
 """The grouping is tested on so many times the points, in so many scenarios."""
+_FEWEST_FOR_STRESSES = 250
 _COARSE = 0.05
 """The share of the time value by which it may then change without a warning."""
 
@@ -135,10 +136,12 @@ def _projected(
     for done, (name, fund) in enumerate(fund_of.items(), 1):
         earned = FundPaths.of(paths[fund], used[fund], rates)
         after = {stress: World.after(state, fund) for stress, state in stresses.items()}
-        outcomes = run_scenarios(work[name], earned, list(dict.fromkeys([now, *after.values()])), plan.bonus, count)
-        base[name] = outcomes[now]
+        base[name] = run_scenarios(work[name], earned, [now], plan.bonus, count)[now]
+        worlds = list(dict.fromkeys([now, *after.values()]))
+        outcomes = run_scenarios(work[name], earned, worlds, plan.bonus, _for_stresses(count)) if after else {}
         for stress, world in after.items():
-            stressed[stress][name] = float(outcomes[world].draws.net.mean())
+            rise = outcomes[world].draws.net.mean() - outcomes[now].draws.net.mean()
+            stressed[stress][name] = float(base[name].draws.net.mean() + rise)
         if finer:
             on_finer = run_scenarios(finer_work[name], earned, [now], plan.bonus, min(count, _FINER_SCENARIOS))
             changes.append(on_finer[now].less(base[name]))
@@ -168,6 +171,11 @@ def _projected(
         file=plan.source.name if isinstance(plan.source, ScenarioFile) else "",
         warnings=list(file_warnings(plan.source, used, years)) if isinstance(plan.source, ScenarioFile) else [],
     )
+
+
+def _for_stresses(scenarios: int) -> int:
+    """A quarter, in whole pairs. Most of the sampling error cancels from a change measured on the same scenarios."""
+    return min(scenarios, max(2 * (scenarios // 8), _FEWEST_FOR_STRESSES))
 
 
 def _pays_asset_share(assumptions: Assumptions, name: str) -> bool:
@@ -201,7 +209,7 @@ def _class_warnings(by_scale: Sequence[str], projected: pd.DataFrame, plan: Scen
         effect = "only its reversionary bonus responds" if plan.bonus.response else "its time value is taken as nil"
         yield (
             f"No asset_share_paid is given for {', '.join(by_scale)}. The terminal bonus of such a class cannot follow "
-            f"a scenario, so {effect}, and the cost of its guarantees is missed. Give it on the experience sheet."
+            f"a scenario, so {effect}, and the cost of its guarantees is missed. Give it on solvency_classes."
         )
     elif projected.empty:
         yield "No policy is with profits, so no scenario was run."

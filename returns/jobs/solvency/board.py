@@ -27,12 +27,12 @@ def scr_steps(scr: Scr) -> dict[str, float]:
     whole = scr.whole
     modules = {caption: whole.modules[module].gross for module, caption in _MODULES.items()}
     return modules | {
-        "Diversification": whole.basic.gross - whole.intangibles - sum(modules.values()),
+        "Diversified": whole.basic.gross - whole.intangibles - sum(modules.values()),
         "Intangibles": whole.intangibles,
-        "Ring-fencing": scr.ring_fencing,
+        "Ring-fences": scr.ring_fencing,
         "Operational": scr.operational,
-        "Absorbed by bonuses": scr.absorbed_by_provisions,
-        "Absorbed by tax": scr.absorbed_by_tax,
+        "Bonuses absorb": scr.absorbed_by_provisions,
+        "Tax absorbs": scr.absorbed_by_tax,
         "Add-on": scr.add_on,
     }
 
@@ -118,7 +118,7 @@ def _blocks(investigation: Investigation, older: Bridge | None) -> Iterator[Bloc
         )
     if older:
         start = "Free assets in the older return (Form 9, line 42)", older.free_assets
-        note = "The older return is that of `returns prepare`. A check agrees the total with own funds."
+        note = "The older return is that of the command prepare. A check agrees the total with own funds."
         yield _steps_table(
             "Bridge", "From the older return to own funds", start, older.steps, "Eligible own funds", note
         )

@@ -1,9 +1,11 @@
 """The checks of an assessment that lie outside its templates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from returns.checks import Check, CheckKind
 from returns.engines.solvency.investigation import Investigation
+from returns.engines.solvency.results import Assessment
+from returns.engines.solvency.scr import Requirement
 from returns.engines.statutory.valuation_checks import rows_check
 from returns.jobs.solvency.bridge import Bridge
 from returns.model.vocabulary import PolicyType
@@ -49,6 +51,10 @@ def checks(investigation: Investigation, older: Bridge | None) -> Iterator[Check
         yield Check("bridge", description, "Bridge", reached, "Own funds", eligible, 1.0, kind=CheckKind.ARITHMETIC)
 
 
+def _notional(found: Assessment) -> Mapping[str, Requirement]:
+    return found.scr.notional or {"the office": found.scr.whole}
+
+
 def omissions(investigation: Investigation) -> Iterator[str]:
     """What the input gives no means to assess."""
     found, position = investigation.assessment, investigation.position
@@ -62,6 +68,11 @@ def omissions(investigation: Investigation) -> Iterator[str]:
         yield "There is no ledger, so no creditors are deducted, and the movement and the bridge are left out."
     elif investigation.last_year is None:
         yield "The movement in own funds is left out. It needs opening_policies, opening_assets and an opening_curve."
+    if understated := [name for name, part in _notional(found).items() if part.basic.net > 1.001 * part.basic.gross]:
+        yield (
+            f"For {', '.join(understated)} the net basic SCR is above the gross, because bonuses are worth more after "
+            "a stress and are not cut. The standard formula takes the gross, and so understates the risk."
+        )
     policies = position.year_end.portfolio.frame
     linked = policies[policies["type"] == PolicyType.UNIT_LINKED]
     units = (

@@ -1,6 +1,7 @@
 """The provisions by class, the SCR by risk, and the rules and assumptions behind them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,7 @@ _PROVISIONS = {
     "time_value": "Of which time value",
     "risk_margin": "Risk margin",
     "transitional": "Transitional deduction",
-    "recoverable": "Recoverable",
-    "expected_default": "Expected default",
+    "recoverable": "From reinsurers",
 }
 _TITLES = {Module.MARKET: "Market risk", Module.DEFAULT: "Counterparty default", Module.LIFE: "Life risk"}
 _YEARS_SHOWN = 50
@@ -32,9 +32,13 @@ _YEARS_SHOWN = 50
 
 def provisions_section(found: Assessment) -> Section:
     classes = found.classes.reset_index()
+    classes["recoverable"] -= classes["expected_default"]
     style = shared.money_style(classes["best_estimate"])
     columns = {name: Column(caption, style) for name, caption in _PROVISIONS.items() if classes[name].any()}
-    note = "The best estimate is before reinsurance. Guaranteed benefits are with expenses, and less premiums."
+    note = (
+        "The best estimate is before reinsurance. Guaranteed benefits are with expenses, and less premiums. What is "
+        "recoverable from reinsurers is after their expected default."
+    )
     flows = found.cash_flows.drop(columns="class").groupby("year").sum()[:_YEARS_SHOWN]
     unit, divisor = shared.in_unit(style)
     series = {
@@ -44,18 +48,13 @@ def provisions_section(found: Assessment) -> Section:
         "Premiums": -flows["premiums"],
     }
     drawn = {name: (line / divisor).tolist() for name, line in series.items() if line.any()}
-    capital = found.risk_margin[:_YEARS_SHOWN]
     return Section(
         "Technical provisions",
         [
             frame_table("Provisions", "By class", classes, ("description", "Class"), columns, "Total", [note]),
             Chart("Expected cash flows", ChartKind.STACKED, "Year", unit, flows.index.tolist(), drawn),
-            Chart(
-                "The capital on which the risk margin is charged", ChartKind.LINES, "Year", unit,
-                capital["year"].tolist(), {"SCR of an insurer that takes over": (capital["scr"] / divisor).tolist()},
-            ),
         ],
-    )  # fmt: skip
+    )
 
 
 def modules_assessed(found: Assessment) -> list[Module]:
@@ -143,10 +142,13 @@ def _funds(found: Assessment) -> Table:
 
 def capital_section(found: Assessment) -> Section:
     style = shared.money_style(found.classes["best_estimate"])
-    blocks = [_risks(found, style)]
+    blocks: list[Block] = [_risks(found, style)]
     if found.holdings is not None and found.scr.notional:
         blocks.append(_funds(found))
-    return Section("Risks", blocks)
+    capital, (unit, divisor) = found.risk_margin[:_YEARS_SHOWN], shared.in_unit(style)
+    series = {"SCR of an insurer that takes over": (capital["scr"] / divisor).tolist()}
+    title = "The capital on which the risk margin is charged"
+    return Section("Risks", [*blocks, Chart(title, ChartKind.LINES, "Year", unit, capital["year"].tolist(), series)])
 
 
 def curves_table(curves: Curves) -> pd.DataFrame:
@@ -191,4 +193,8 @@ def _rules_blocks(given: SolvencyInput) -> Iterator[Block]:
 
 def basis_section(given: SolvencyInput) -> Section:
     experience = shared.experience_table(given.office, without=("interest", "unit_growth"))
+    classes = given.terms.classes.items()
+    if paid := [f"{name}, {each.asset_share_paid:.0%}" for name, each in classes if each.asset_share_paid]:
+        note = f"Surrenders and maturities instead get this much of their asset share: {'; '.join(paid)}."
+        experience = replace(experience, notes=[*experience.notes, note])
     return Section("The basis", [*_curve_blocks(given.curves), experience, *_rules_blocks(given)])

@@ -21,7 +21,7 @@ TERMS_SETTINGS = (
 )  # fmt: skip
 SOLVENCY_CLASSES = Sheet(
     "solvency_classes",
-    "Contract boundaries and mass lapse, for the classes that need a row.",
+    "Contract boundaries, mass lapse and payouts, for the classes that need a row.",
     (
         Column("class", Text(), "A class on the products sheet.", True),
         Column("future_premiums", YES_NO, "Whether they are within the boundary. If blank, they are unless a linked "
@@ -30,6 +30,8 @@ SOLVENCY_CLASSES = Sheet(
                "between the dates at which the office may cancel or fully reprice. Cover ends at the next."),
         Column("managed_fund", YES_NO, "Whether it is group pension fund management, which has the greater mass lapse.",
                default="no"),
+        Column("asset_share_paid", Rate(0.01, 2), "With profits, the share of its asset share that a surrender or "
+               "maturity gets. If blank, as on the experience sheet."),
     ),
 )  # fmt: skip
 SOLVENCY_FUNDS = Sheet(

@@ -33,6 +33,8 @@ def load_classes(reader: Reader, office: Office | None) -> dict[str, ClassTerms]
         if record["reviewed_every"] and product.type not in _REVIEWABLE:
             message = f"this class is {product.type}. Only level term and unit linked cover can end at a review."
             rows.problem(row, "reviewed_every", f"{message} Remove this.")
+        if record["asset_share_paid"] and not product.with_profits:
+            rows.problem(row, "asset_share_paid", "this class is without profits. Remove this.")
         terms[product.name] = ClassTerms(**record)
     return terms
 

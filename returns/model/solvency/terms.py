@@ -15,6 +15,8 @@ class ClassTerms:
     """Years from entry between the dates at which the office may cancel or fully reprice. Cover ends at the next."""
     managed_fund: bool = False
     """Group pension fund management, which has the greater mass lapse."""
+    asset_share_paid: float | None = None
+    """In place of the experience's, and of its bonus on surrender and at maturity."""
 
 
 @dataclass(frozen=True)

@@ -144,6 +144,13 @@ def test_bonuses_absorb_a_fall_in_equities_down_to_the_guarantee():
     assert any("time value of guarantees is left out" in warning for warning in run(WITH_PROFITS).warnings)
 
 
+def test_a_class_may_be_paid_its_asset_share_for_solvency_alone():
+    by_scale = WITH_PROFITS.set("experience", asset_share_paid="", maturity_bonus="50%")
+    assert policy(by_scale)["discretionary"] == approx(0.5 * GUARANTEED)
+    office = by_scale.having(solvency_classes="class,asset_share_paid\nA,95%")
+    assert policy(office)["discretionary"] == approx(0.9 * (0.95 * 16e6 - GUARANTEED))
+
+
 def test_a_with_profits_fund_counts_for_its_own_scr_and_its_transfers():
     result, transfers = run(WITH_PROFITS), 0.1 * (16e6 - GUARANTEED)
     assert result["balance_sheets"]["deferred_tax"].sum() == approx(0.25 * transfers)
