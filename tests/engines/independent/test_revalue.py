@@ -373,7 +373,8 @@ def test_the_sample_offices_return_goes_in_unchanged_and_comes_near_its_policies
     )
     lines = result["rollforward"].set_index("class").query("method == 'schedule 5'")
     true = summary.set_index("class").loc[lines.index]
-    assurances = true["type"].isin(["endowment", "pure endowment", "whole life"])
+    # The return does not say on which contracts a life has died, so that class is held only to its range.
+    assurances = true["type"].isin(["endowment", "pure endowment", "whole life"]) & (true.index != "NP-WL")
     for figure, most in (("benefit_value", 0.035), ("premium_value", 0.045)):
         assert (lines[figure] / true[figure] - 1)[assurances].abs().max() < most
     assert (true["benefit_value"] - true["premium_value"]).between(lines["low"], lines["high"]).all()
@@ -383,7 +384,13 @@ def test_the_range_holds_the_sample_office_on_a_distant_basis(sample_return):
     published = {name: sample_return[0][name] for name in ("schedule4", "schedule5")}
     basis = sheet("interest,mortality,claims_paid\n6%,A67/70,immediately")
     lines = returns.revalue(published | {"independent_basis": basis})["rollforward"].set_index("class")
-    true = returns.value(INPUTS / "sample-office.xlsx", interest="6%", mortality="A67/70")["classes"].set_index("class")
+    office = pd.read_excel(INPUTS / "sample-office.xlsx", None, engine="calamine")
+    # The office's smokers are at 160% of its table and the rest at 90%. The implied ages carry that loading.
+    smokers = office["bases"]["smoker_mortality"].notna().map({True: f"{160 / 90:.2%} A67/70"})
+    office["bases"] = office["bases"].assign(
+        interest=0.06, mortality="A67/70", female_mortality=None, smoker_mortality=smokers, female_smoker_mortality=None
+    )
+    true = returns.value(office)["classes"].set_index("class")
     assurances = lines[lines["type"].isin(["endowment", "pure endowment", "whole life", "term", "decreasing term"])]
     liability = (true["benefit_value"] - true["office_premium_value"])[assurances.index]
     assert liability.between(assurances["low"], assurances["high"]).all()
