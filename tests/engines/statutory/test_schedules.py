@@ -66,7 +66,7 @@ def test_the_sample_office_passes_every_check(sample_return):
     result, _ = sample_return
     assert result.passed and not result.warnings
     assert 4500 < len(result["policies"]) < 6000
-    assert result["policies"]["type"].nunique() == 8
+    assert result["policies"]["type"].nunique() == 9
 
 
 @pytest.mark.sweep
