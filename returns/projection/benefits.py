@@ -139,6 +139,9 @@ class ConventionalBenefits:
     def on_death(self) -> Amounts:
         if self.timeline.policy.type in PAYS_ON_DEATH:
             return self.basic + self._claim_bonus
+        policy = self.timeline.policy
+        if policy.type is PolicyType.ANNUITY and not (policy.with_profits or np.any(policy.indexed)):
+            return self.factors.basic_guarantee * self.scale
         return self.factors.guarantee(self.in_step) + self.factors.refunds
 
     @property

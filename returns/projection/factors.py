@@ -98,6 +98,10 @@ class Factors:
         due, later = self._certain(amounts)
         return due + later
 
+    @cached_property
+    def basic_guarantee(self) -> Amounts:
+        return self.guarantee(self.basic_amounts)
+
     def _value(self, of_one: tuple[Amounts, ...], amounts: Amounts, guarantee: Amounts = 0.0) -> Floats:
         """`of_one` has the fields of Benefits."""
         benefits = Benefits(*map(figure, of_one))

@@ -58,10 +58,15 @@ def _once_paid_up(state: State) -> Iterator[State]:
         return
     made_paid_up, asset_share = state.run(("made_paid_up", "asset_share"))
     timeline, entering = moves.without_premiums(state.timeline), _next_step(made_paid_up)
-    by_size = _next_step(made_paid_up * state.paid_up.part_kept)
-    scale = state.whatever_the_returns("paid-up size", lambda: _average_size(state, timeline, entering, by_size))
+    part_kept, each = state.paid_up.part_kept, state.experience
+
+    def sized() -> Arrivals:
+        return Arrivals(scale=_average_size(state, timeline, entering, _next_step(made_paid_up * part_kept)))
+
+    decrements = each.mortality, each.withdrawals, each.paid_up, each.deaths_first
     shares: Amounts = _next_step(made_paid_up * asset_share) if state.pays_asset_share else 0.0
-    yield _later(state, "paid up", timeline, Arrivals(entering, shares_entering=shares, scale=scale))
+    arrivals = state.while_unchanged("paid-up size", decrements, sized)
+    yield _later(state, "paid up", timeline, replace(arrivals, entering=entering, shares_entering=shares))
 
 
 def _average_size(state: State, timeline: Timeline, entering: Floats, by_size: Floats) -> Floats:

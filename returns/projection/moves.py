@@ -1,8 +1,8 @@
 """The ways in which a policy stays in force on other terms: a first death, being made paid up, and vesting."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Arrivals:
     shares_joining: Amounts = 0.0
     scale: Amounts = 1.0
     """As in ConventionalBenefits."""
+    kept: dict[object, Any] = field(default_factory=dict)
+    """What has been worked out for policies of that scale."""
 
 
 class FirstDeaths(NamedTuple):

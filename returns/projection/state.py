@@ -87,21 +87,21 @@ class State:
 
     def keep(self, name: str, work: Callable[[], Kept]) -> Kept:
         """Work out something that depends only on `benefits`, once for every experience that has the same."""
-        kept = self._own if self.arrivals and np.ndim(self.arrivals.scale) else self.shared
+        kept = self.arrivals.kept if self.arrivals and np.ndim(self.arrivals.scale) else self.shared
         if markets := self.economy.markets:
             # An annuity that has vested is without profits, and its size follows the returns.
-            kept = markets.kept if self.timeline.policy.with_profits else self._own
+            kept = self.arrivals.kept if self.arrivals and not self.timeline.policy.with_profits else markets.kept
         if (key := (name, self.path, self._benefits_depend_on)) not in kept:
             kept[key] = work()
         return kept[key]  # type: ignore[no-any-return]
 
+    def while_unchanged(self, name: str, assumed: object, work: Callable[[], Kept]) -> Kept:
+        """The same, for what also depends on something `assumed`. It is kept only as the first run had that."""
+        return self.keep(name, work) if self.keep(f"{name}, assumed", lambda: assumed) == assumed else work()
+
     def whatever_the_returns(self, name: str, work: Callable[[], Kept]) -> Kept:
         """In scenarios, work out once what may depend on all the experience but its returns."""
         return self.keep(name, work) if self.economy.markets else work()
-
-    @cached_property
-    def _own(self) -> dict[object, Any]:
-        return {}
 
     @cached_property
     def _benefits_depend_on(self) -> object:
@@ -238,7 +238,7 @@ class State:
         paying = self.benefits
         assert isinstance(paying, ConventionalBenefits)
         part_kept = self.keep("part kept", lambda: moves.part_kept(paying))[:, END]
-        return self.whatever_the_returns("paid up", lambda: moves.paid_up(paying, part_kept, rate))
+        return self.while_unchanged("paid up", rate, lambda: moves.paid_up(paying, part_kept, rate))
 
     @cached_property
     def vesting(self) -> Vesting | None:
