@@ -66,7 +66,8 @@ def _annuity_value(policy: Policy, basis: Basis, benefit: Pattern) -> Amounts:
     value = paid(status, basis.interest, policy.term, guaranteed=policy.guarantee, woolhouse=basis.woolhouse)
     if np.all(lasting == 1):
         return value
-    return lasting * value + (1 - lasting) * paid(certain(status), basis.interest, policy.guarantee)
+    guaranteed = paid(certain(status), basis.interest, np.minimum(policy.guarantee, policy.term))
+    return lasting * value + (1 - lasting) * guaranteed
 
 
 def _at_term(policy: Policy, benefit: Pattern) -> Amounts:
