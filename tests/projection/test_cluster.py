@@ -42,6 +42,7 @@ def tasks_done(cluster):
     ("job", "source", "options"),
     [("prepare", OFFICE, {}), ("profit", OFFICE, {}), ("estate", INPUTS / "bunch-office", {"scenarios": 300})],
 )
+@pytest.mark.sweep
 def test_a_cluster_gives_the_local_figures(cluster, job, source, options):
     before = tasks_done(cluster)
     result = getattr(returns, job)(source, scheduler=cluster.scheduler_address, **options)

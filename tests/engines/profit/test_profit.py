@@ -179,6 +179,7 @@ def a_year_as_expected(kind, with_profits, age, duration, interest, withdrawals)
 @pytest.mark.parametrize("kind", TERMS)
 @settings(max_examples=2)
 @given(st.booleans(), st.integers(30, 60), st.integers(2, 10), st.integers(3, 7), st.integers(1, 8))
+@pytest.mark.sweep
 def test_variances_are_nil_when_experience_follows_the_assumptions(
     kind, with_profits, age, duration, interest, withdrawals
 ):

@@ -84,6 +84,7 @@ def test_the_office_passes_until_it_is_spoilt():
 
 
 @pytest.mark.parametrize("case", SPOILS, ids=lambda case: case[0][0])
+@pytest.mark.sweep
 def test_a_spoilt_input_fails_its_check_with_both_figures(tmp_path, case):
     (names, *spoils), office = case, shipped("whole-office")
     for spoil in spoils:
