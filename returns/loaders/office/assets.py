@@ -3,8 +3,6 @@
 import datetime as dt
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -48,33 +46,9 @@ REGISTER = Sheet(
 OPENING_REGISTER = replace(
     REGISTER, name="opening_assets", help="The asset register at the opening date; columns as for assets.", synonyms=()
 )
-_FOR_SOLVENCY = [column.name for column in REGISTER_COLUMNS]
-
-
-class _Spellings(dict[str, Column]):
-    def items(self) -> Any:
-        """Those of which an unknown heading may be a misspelling."""
-        return [(typed, column) for typed, column in super().items() if column.name not in _FOR_SOLVENCY]
-
-
-class _StatutoryRegister(Sheet):
-    """The register as every command but `solvency` reads it. Solvency's columns may hold anything."""
-
-    @classmethod
-    def of(cls, sheet: Sheet) -> Sheet:
-        columns = (Column(c.name, Text(), c.help) if c in REGISTER_COLUMNS else c for c in sheet.columns)
-        return cls(sheet.name, sheet.help, tuple(columns), sheet.synonyms, excuses=_not_needed)
-
-    @cached_property
-    def spellings(self) -> dict[str, Column]:
-        return _Spellings(Sheet(self.name, self.help, self.columns).spellings)
-
-
-def _not_needed(frame: pd.DataFrame, column: str) -> "pd.Series[bool] | None":
-    return pd.Series(True, frame.index) if column in _FOR_SOLVENCY else None
-
-
-ASSETS, OPENING_ASSETS = _StatutoryRegister.of(REGISTER), _StatutoryRegister.of(OPENING_REGISTER)
+_FOR_SOLVENCY = frozenset(column.name for column in REGISTER_COLUMNS)
+ASSETS, OPENING_ASSETS = (replace(sheet, passed_over=_FOR_SOLVENCY) for sheet in (REGISTER, OPENING_REGISTER))
+"""As every command but `solvency` reads them."""
 
 
 def refer_to_fund(rows: Rows, funds: Collection[str]) -> None:
@@ -107,8 +81,8 @@ def load_assets(
         rows["inadmissible"] > rows["market_value"], "inadmissible", "this exceeds the market value. Correct it."
     )
     assets = rows.frame.assign(origin=rows.origins("market_value"))
-    if isinstance(rows.sheet, _StatutoryRegister):
-        assets = assets.drop(columns=_FOR_SOLVENCY)
+    if rows.sheet.passed_over:
+        assets = assets.drop(columns=list(rows.sheet.passed_over))
     else:
         check_solvency_columns(rows)
     assets["income"] = assets["income"].fillna(assets["nominal"] * assets["coupon"])

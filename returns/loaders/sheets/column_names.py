@@ -40,8 +40,9 @@ def name_columns(
     sheet: Sheet, candidates: Sequence[Candidate], findings: Findings
 ) -> tuple[dict[str, int], frozenset[str]]:
     """Each known column's position among the candidates, and the columns that seem to be misspelt."""
-    positions = _positions(candidates, findings)
-    absent = {typed: column for typed, column in sheet.spellings.items() if column.name not in positions}
+    positions = _positions(sheet, candidates, findings)
+    taken = {*positions, *sheet.passed_over}
+    absent = {typed: column for typed, column in sheet.spellings.items() if column.name not in taken}
     misspelt, unused = set(), []
     for each in (each for each in candidates if each.heading.text and not each.heading.column):
         text, set_aside = each.heading.text, bool(each.heading.own)
@@ -62,11 +63,12 @@ def name_columns(
     return positions, frozenset(misspelt)
 
 
-def _positions(candidates: Sequence[Candidate], findings: Findings) -> dict[str, int]:
+def _positions(sheet: Sheet, candidates: Sequence[Candidate], findings: Findings) -> dict[str, int]:
     """Of "Annual premium" and "Monthly premium", the one that needs no converting is read."""
     positions: dict[str, int] = {}
     for at, each in sorted(enumerate(candidates), key=lambda pair: pair[1].heading.unit.periods != 1):
-        if not (column := each.heading.column) or positions.setdefault(column.name, at) == at:
+        column = each.heading.column
+        if not column or column.name in sheet.passed_over or positions.setdefault(column.name, at) == at:
             continue
         first = candidates[positions[column.name]]
         if first.heading.unit.periods == 1 != each.heading.unit.periods:

@@ -237,6 +237,8 @@ class Sheet:
     lists_policies: bool = False
     excuses: "Callable[[pd.DataFrame, str], pd.Series[bool] | None] | None" = None
     """From the sheet's values and a column's name, the rows in which that column is not needed."""
+    passed_over: frozenset[str] = frozenset()
+    """Columns that only another command reads. Here they may hold anything, and are left blank."""
 
     @cached_property
     def spellings(self) -> dict[str, Column]:
