@@ -15,15 +15,15 @@ _TITLES = {"second-hand": "codes second-hand", "unconfirmed": "codes unconfirmed
 
 
 def long_table(filled: FilledTemplates) -> pd.DataFrame:
-    """`template`, `row`, `column` and `value`. What is only this project's own layout is left out."""
+    """`template`, `row`, `column`, `value` and the code's `status`. This project's own layouts are left out."""
     statuses = {name: template.code_statuses() for name, template in filled.templates.items()}
     records = [
-        (*cell, filled.figures[cell])
+        (*cell, filled.figures[cell], statuses[cell.template][cell.row])
         for template in filled.templates.values()
         for cell in template.cells()
         if cell in filled.figures and statuses[cell.template][cell.row] != "own"
     ]
-    return pd.DataFrame(records, columns=["template", "row", "column", "value"]).astype({"value": float})
+    return pd.DataFrame(records, columns=["template", "row", "column", "value", "status"]).astype({"value": float})
 
 
 class PrintedTemplates:

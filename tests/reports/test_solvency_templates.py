@@ -100,7 +100,7 @@ def test_every_template_is_given_and_agrees(regime):
     templates = fill_templates(*standard(regime))
     assert failures(templates) == set()
     assert len(printed(templates)) == (9 if regime == "uk" else 10)
-    assert list(templates.table) == ["insurer", "date", "unit", "template", "row", "column", "value"]
+    assert list(templates.table) == ["insurer", "date", "unit", "template", "row", "column", "value", "status"]
     assert set(templates.table["date"]) == {"2025-12-31"} and templates.table["value"].notna().all()
     assert templates.table["row"].str.fullmatch(r"R\d{4}").all()
     assert not templates.table["template"].str.startswith("OWN").any()

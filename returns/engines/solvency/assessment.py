@@ -37,7 +37,11 @@ def _without_measures(position: Position) -> Iterator[tuple[str, Position]]:
         curves = replace(position.curves, adjusted=position.curves.basic, volatility_adjustment=0.0)
         yield "volatility adjustment", (position := replace(position, curves=curves))
     if any(fund.matching_adjustment for fund in position.terms.funds.values()):
-        funds = {name: replace(fund, matching_adjustment=0.0) for name, fund in position.terms.funds.items()}
+        # The fence round a matching portfolio goes with the adjustment.
+        funds = {
+            name: replace(fund, matching_adjustment=0.0, ring_fenced=False) if fund.matching_adjustment else fund
+            for name, fund in position.terms.funds.items()
+        }
         yield "matching adjustment", replace(position, terms=replace(position.terms, funds=funds))
 
 
@@ -133,8 +137,9 @@ def restrictions(
 ) -> dict[str, float]:
     """What each ring-fenced fund holds that can meet no loss elsewhere. Transfers count after their tax."""
     transfers = classes.groupby("fund")["shareholder_transfers"].sum() * (1 - position.terms.tax_rate)
+    held = {fund: sheet.excess_of_assets + sheet.subordinated_debt for fund, sheet in sheets.items()}
     return {
-        fund: ring_fenced_deduction(sheets[fund].excess_of_assets, transfers.get(fund, 0.0), scr.notional[fund].total)
+        fund: ring_fenced_deduction(held[fund], transfers.get(fund, 0.0), scr.notional[fund].total)
         for fund in position.ring_fenced
     }
 

@@ -69,19 +69,20 @@ def _profits_not_yet_taxed(position: Position, fund: str, own: pd.DataFrame, she
     """The shareholders' transfers alongside bonuses or, with none, their share of the margins in the tax reserves."""
     if (own["line"] == Line.WITH_PROFITS).any():
         return float(own["shareholder_transfers"].sum())
-    if own.empty:
-        return 0.0
+    gains = position.untaxed_gains.get(fund, 0.0)
+    if fund == SHAREHOLDERS:
+        return gains
     reserves = sum(position.tax_reserves.get(name, 0.0) for name in own.index)
-    margins = reserves - (sheet.technical_provisions - sheet.recoverables)
+    margins = gains + reserves - (sheet.technical_provisions - sheet.recoverables)
     return float(position.given.office.funds[fund].shareholder_share * margins)
 
 
 def balance_sheets(position: Position, classes: pd.DataFrame) -> dict[str, BalanceSheet]:
-    """Subordinated debt is among the ledger's creditors: first the shareholders', and last a ring-fenced fund's."""
+    """Subordinated debt is among the ledger's creditors: first the shareholders', and then a ring-fenced fund's."""
     assert position.holdings is not None
     terms, sheets = position.terms, {}
     debt = sum(item.amount for item in terms.capital if item.kind is CapitalKind.SUBORDINATED_DEBT)
-    for fund in sorted(position.funds, key=lambda name: (name != SHAREHOLDERS, name in position.ring_fenced)):
+    for fund in sorted(position.funds, key=lambda name: (name != SHAREHOLDERS, name not in position.ring_fenced)):
         own, creditors = classes[classes["fund"] == fund], _creditors(position, fund)
         subordinated = min(debt, creditors)
         debt -= subordinated

@@ -23,7 +23,8 @@ class _Exposure(IntEnum):
 
 def concentration_falls(holdings: pd.DataFrame, terms: Terms, rules: MarketRules) -> "pd.Series[float]":
     """They add up to the charge within each ring-fenced fund, and within the rest."""
-    counted = holdings[holdings["linked_fund"].isna() & ~holdings["treatment"].isin(OUTSIDE_CONCENTRATION)]
+    own = holdings.assign(solvency_value=holdings["solvency_value"] * holdings["own_share"])
+    counted = own[~own["treatment"].isin(OUTSIDE_CONCENTRATION)]
     fenced = [name for name, fund in terms.funds.items() if fund.ring_fenced]
     falls = pd.Series(0.0, holdings.index)
     for _, part in counted.groupby(counted["fund"].where(counted["fund"].isin(fenced), "")):

@@ -88,11 +88,9 @@ def _reinsurers(position: Position, guarantees: Guarantees) -> Iterator[Owed]:
 
 
 def _banks_and_debtors(position: Position) -> Iterator[Owed]:
-    """Those of the linked funds are left out, since policyholders bear their default."""
     if position.holdings is None:
         return
-    exposures = default_exposures(position.holdings)
-    for each in exposures[exposures["linked_fund"].isna()].to_dict("records"):
+    for each in default_exposures(position.holdings).to_dict("records"):
         bank = Counterparty(None if pd.isna(each["step"]) else int(each["step"]), is_bank=True)
         probability = default.default_probability(bank, position.given.capital_rules)
         amount = each["exposure"]

@@ -78,15 +78,43 @@ def losses_of(stresses: pd.DataFrame, fund: str) -> dict[Risk, Loss]:
     }
 
 
-def _premiums(position: Position, books: Books | None, fund: str) -> float | None:
-    """Without those of linked business, where the analysis tells them apart."""
+def _analysed(position: Position, books: Books | None, fund: str) -> float | None:
+    """The premiums of business that is not linked."""
+    if books is None or (analysis := books.analysis) is None or not analysis["item"].isin(_PREMIUMS).any():
+        return None
     linked = [name for name, product in position.year_end.products.items() if product.is_linked]
-    if books and (analysis := books.analysis) is not None and analysis["item"].isin(_PREMIUMS).any():
-        own = analysis["item"].isin(_PREMIUMS) & (analysis["fund"] == fund) & ~analysis["class"].isin(linked)
-        return float(analysis["amount"][own].sum())
-    if books and (ledger := books.ledger) is not None and (ledger["account"] == Account.PREMIUMS).any():
-        return float(ledger["amount"][(ledger["account"] == Account.PREMIUMS) & (ledger["fund"] == fund)].sum())
-    return None
+    own = analysis["item"].isin(_PREMIUMS) & (analysis["fund"] == fund) & ~analysis["class"].isin(linked)
+    return float(analysis["amount"][own].sum())
+
+
+def _booked(books: Books | None, fund: str) -> float | None:
+    if books is None or (ledger := books.ledger) is None or not (ledger["account"] == Account.PREMIUMS).any():
+        return None
+    return float(ledger["amount"][(ledger["account"] == Account.PREMIUMS) & (ledger["fund"] == fund)].sum())
+
+
+def _premiums(position: Position, fund: str, expected: float, warnings: set[str]) -> tuple[float, float]:
+    """This year's and last year's, without linked business where the books tell it apart."""
+    linked = {product.is_linked for product in position.year_end.products.values() if product.fund == fund}
+    if False not in linked:
+        return 0.0, 0.0
+    now, before = (_analysed(position, books, fund) for books in (position.books, position.last_books))
+    if now is not None and before is not None:
+        return now, before
+    booked, booked_before = _booked(position.books, fund), _booked(position.last_books, fund)
+    if now is None and booked is None:
+        warnings.add("There is no ledger of premiums, so operational risk takes those expected next year.")
+        return expected, expected
+    if True in linked and (now is None or booked_before is not None):
+        warnings.add(
+            "Operational risk leaves out linked premiums, but the ledger does not tell them apart, and it was used. "
+            "Give both years' premiums by class on the analysis sheet."
+        )
+    premiums = (booked or 0.0) if now is None else now
+    if booked_before is None:
+        warnings.add("The premiums of the year before are not given, so operational risk allows for no growth.")
+        return premiums, premiums
+    return premiums, premiums * booked_before / booked if booked else booked_before
 
 
 def expected_base(position: Position, fund: str, year: int) -> OperationalBase:
@@ -107,20 +135,15 @@ def operational_bases(position: Position, classes: pd.DataFrame) -> tuple[dict[s
     """By fund, with a warning for each figure of the past that had to be estimated."""
     expected = {fund: expected_base(position, fund, 0) for fund in position.funds}
     all_linked, stated = sum(each.linked_expenses for each in expected.values()), position.terms.linked_expenses
-    bases, warnings = {}, set()
+    bases, warnings = {}, set[str]()
     if all_linked and stated is None:
         warnings.add(
             "Operational risk takes next year's linked expenses. Give last year's as the setting linked_expenses."
         )
     for fund, coming in expected.items():
-        premiums, prior = _premiums(position, position.books, fund), _premiums(position, position.last_books, fund)
-        if premiums is None:
-            warnings.add("There is no ledger of premiums, so operational risk takes those expected next year.")
-            premiums = coming.premiums
-        elif prior is None:
-            warnings.add("The premiums of the year before are not given, so operational risk allows for no growth.")
+        premiums, prior = _premiums(position, fund, coming.premiums, warnings)
         provisions = classes["best_estimate"][(classes["fund"] == fund) & (classes["line"] != Line.LINKED)].sum()
         part = coming.linked_expenses / all_linked if all_linked else float(fund == position.funds[0])
         linked_expenses = coming.linked_expenses if stated is None else stated * part
-        bases[fund] = OperationalBase(premiums, premiums if prior is None else prior, provisions, linked_expenses)
+        bases[fund] = OperationalBase(premiums, prior, provisions, linked_expenses)
     return bases, sorted(warnings)

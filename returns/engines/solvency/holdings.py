@@ -1,6 +1,7 @@
 """The asset register as the standard formula sees it. What a holding lacks is filled prudently, with a warning."""
 
 import datetime as dt
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -46,18 +47,24 @@ _OPTIONAL = {
 _LONG_DURATION, _LONG_DEPOSIT = 20.0, 5.0
 """This project's prudent guesses, where there is nothing to work a duration from."""
 _CREDIBLE_PRICES = 0.02, 5.0
-_LAST_INVESTMENT_GRADE = 3
+_ROUNDING = 1e-4
 _CELLS_NAMED = 3
 
 
 def holdings(
-    register: pd.DataFrame, date: dt.date, currency: str, price_inflation: float | None, rules: MarketRules
+    register: pd.DataFrame,
+    date: dt.date,
+    currency: str,
+    price_inflation: float | None,
+    rules: MarketRules,
+    units: Mapping[str, float] | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The register with `solvency_value`, `treatment`, `step` (missing if unrated) and modified `duration`.
 
     It also gains `name` (the issuer, in one spelling), `years` to redemption, `inflation`, `loss_given_default` for
     what the default module covers, and the flags `has_cash_flows`, `duration_stated`, `duration_guessed` and
-    `bears_spread`. Blank currencies are filled in.
+    `bears_spread`. Blank currencies are filled in. `units` is what policies hold in each linked fund: the rest of the
+    fund is the office's `own_share`, as is all of any other holding.
     """
     absent = [name for name in _OPTIONAL if name not in register]
     given = register.assign(**dict.fromkeys(absent)).astype(_OPTIONAL)
@@ -66,28 +73,32 @@ def holdings(
     held["treatment"] = _treatments(held, rules)
     held["solvency_value"] = held["market_value"].where(held["treatment"] != Treatment.NIL, 0.0).astype(float)
     held["name"] = _names(held)
+    held["own_share"] = _own_shares(held, units)
     held["inflation"] = np.where(held["kind"] == AssetKind.INDEX_LINKED, price_inflation or 0.0, 0.0)
     held = _with_durations(held, date)
     free_steps = [step for step, bands in enumerate(rules.government_spread) if not np.any(bands)]
     free = (held["treatment"] == Treatment.OTHER_GOVERNMENT) & held["step"].isin(free_steps).astype(bool)
     held["bears_spread"] = held["treatment"].isin(_CREDIT) & ~free
     held["loss_given_default"] = _loss_given_default(held, rules)
-    return held, _warnings(given, held, currency)
+    return held, _warnings(given, held, currency, rules)
 
 
 def default_exposures(holdings: pd.DataFrame) -> pd.DataFrame:
-    """One row for each holding that the default module covers. A mortgage's exposure is after its collateral."""
-    own = holdings[holdings["treatment"].isin(COUNTERPARTY_RISKS)]
+    """One row for each holding that the default module covers. A mortgage's exposure is after its collateral.
+
+    Policyholders bear the default of what backs their units.
+    """
+    own = holdings[holdings["treatment"].isin(COUNTERPARTY_RISKS) & (holdings["own_share"] > 0)]
     kinds = own["treatment"].map({Treatment.CASH: "cash", Treatment.OVERDUE: "overdue"}).fillna("receivable")
     names = own["name"].where((kinds == "cash") | own["issuer"].notna(), own["asset"])
-    exposures = own.assign(name=names, kind=kinds, exposure=own["loss_given_default"])
+    exposures = own.assign(name=names, kind=kinds, exposure=own["loss_given_default"] * own["own_share"])
     return exposures[["name", "fund", "linked_fund", "kind", "exposure", "step"]]
 
 
 def is_single_name(holdings: pd.DataFrame) -> "pd.Series[bool]":
     """Whether a holding may be, or be part of, a concentration."""
     outside = holdings["treatment"].isin([*OUTSIDE_CONCENTRATION, Treatment.EXEMPT_GOVERNMENT])
-    return ~outside & holdings["linked_fund"].isna() & (_plain(holdings["name"]) != DIVERSIFIED)
+    return ~outside & (holdings["own_share"] > 0) & (_plain(holdings["name"]) != DIVERSIFIED)
 
 
 def stock_durations(stock: pd.DataFrame) -> Floats:
@@ -113,6 +124,13 @@ def _treatments(held: pd.DataFrame, rules: MarketRules) -> "pd.Series[str]":
     usual[(kind == AssetKind.GOVERNMENT) & held["currency"].isin(rules.exempt_currencies)] = Treatment.EXEMPT_GOVERNMENT
     usual[(kind == AssetKind.DEPOSITS) & (held["duration"] > 0)] = Treatment.TERM_DEPOSIT
     return held["solvency_class"].fillna(usual)
+
+
+def _own_shares(held: pd.DataFrame, units: Mapping[str, float] | None) -> "pd.Series[float]":
+    funds = held["linked_fund"]
+    assets = held.groupby(funds)["solvency_value"].transform("sum")
+    beyond_units = 1 - (assets if units is None else funds.map(dict(units)).astype(float).fillna(0.0)) / assets
+    return beyond_units.where(beyond_units > _ROUNDING, 0.0).where(funds.notna(), 1.0)
 
 
 def _names(held: pd.DataFrame) -> "pd.Series[str]":
@@ -143,10 +161,11 @@ def _loss_given_default(held: pd.DataFrame, rules: MarketRules) -> "pd.Series[fl
     return loss.where(held["treatment"].isin(COUNTERPARTY_RISKS), 0.0)
 
 
-def _warnings(given: pd.DataFrame, held: pd.DataFrame, currency: str) -> list[str]:
+def _warnings(given: pd.DataFrame, held: pd.DataFrame, currency: str, rules: MarketRules) -> list[str]:
     kind, treatment, unclassed = held["kind"], held["treatment"], given["solvency_class"].isna()
     cash, single = treatment == Treatment.CASH, is_single_name(held) & ~treatment.isin(PROPERTIES)
-    speculative = (held["step"] > _LAST_INVESTMENT_GRADE).fillna(False).astype(bool)
+    exempt = treatment == Treatment.EXEMPT_GOVERNMENT
+    known = _plain(held["issuer"]).isin(_plain(pd.Series(rules.exempt_issuers)))
     gaps = (
         (unclassed & (kind == AssetKind.EQUITIES),
          "equities with no solvency_class were taken as type 2. If they are listed in the EEA or the OECD, give "
@@ -157,9 +176,14 @@ def _warnings(given: pd.DataFrame, held: pd.DataFrame, currency: str) -> list[st
          "deposits with no solvency_class or duration were taken as cash at bank. Give each its class."),
         (unclassed & (kind == AssetKind.INDEX_LINKED) & (treatment == Treatment.CORPORATE_BOND),
          "index-linked stock with no solvency_class was taken as a corporate bond. Give each its class."),
-        (unclassed & (treatment == Treatment.EXEMPT_GOVERNMENT) & speculative,
-         "government stock below investment grade was taken as exempt, because of its currency. Give its "
-         "solvency_class."),
+        (unclassed & exempt & ~known,
+         "government stock was taken as exempt from the spread and concentration charges, because of its currency. "
+         "That is wrong if another government issued it. Give its solvency_class."),
+        (unclassed & (treatment == Treatment.OTHER_GOVERNMENT),
+         "government stock with no solvency_class was taken to be in its issuer's own currency. Give its class."),
+        (exempt & ~held["currency"].isin(rules.exempt_currencies),
+         "stock was taken as exempt, as stated, though it is not in an exempt government's currency. That is right "
+         "only for a development bank or the like."),
         (given["rating"].isna() & (treatment.isin(_CREDIT) | cash | single),
          "holdings with no rating were taken as unrated. Give the rating, or NR."),
         (given["issuer"].isna() & (cash | single),

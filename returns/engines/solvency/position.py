@@ -1,7 +1,7 @@
 """An office at one date and in one state of the markets: its policies, its assets, and their stresses."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -18,6 +18,7 @@ from returns.model.solvency.curves import Curves
 from returns.model.solvency.inputs import SolvencyInput
 from returns.model.solvency.risks import MarketRisk
 from returns.model.solvency.terms import Terms
+from returns.model.vocabulary import PolicyType
 from returns.projection.runner import Assumptions, expected, with_fixed_overheads
 
 
@@ -36,6 +37,8 @@ class Position:
     tax_reserves: Mapping[str, float]
     """By class, the statutory reserves after reinsurance, on which tax is taken to be charged. Empty with no tax."""
     warnings: Sequence[str] = ()
+    untaxed_gains: Mapping[str, float] = field(default_factory=dict)
+    """By fund, on its assets since the valuation date, in a state of the markets that is only supposed."""
 
     @classmethod
     def closing(cls, given: SolvencyInput) -> "Position":
@@ -62,7 +65,7 @@ class Position:
         register, reserves = None, {}
         if books and books.assets is not None and books.date:
             register, gaps = holdings(
-                books.assets, books.date, terms.currency, books.price_inflation, given.market_rules
+                books.assets, books.date, terms.currency, books.price_inflation, given.market_rules, units_held(written)
             )
             warnings += gaps
         if register is not None and terms.tax_rate:
@@ -102,6 +105,8 @@ class Position:
             rises = risk is MarketRisk.INTEREST_UP
             interest = {name: as_scale(each.up if rises else each.down, risk) for name, each in curves.items()}
             stresses[risk] = replace(stresses[risk], interest=interest)
+        # It is charged only on the office's own part of a linked fund.
+        stresses[MarketRisk.CONCENTRATION] = replace(stresses[MarketRisk.CONCENTRATION], linked_funds={})
         return stresses
 
     @cached_property
@@ -109,6 +114,15 @@ class Position:
         return value_liabilities(
             self.year_end, self.assumptions, self.terms, self.market_stresses, self.given.life_rules
         )
+
+
+def units_held(year_end: YearEnd) -> dict[str, float]:
+    """In each linked fund, at their bid value and after reinsurance."""
+    policies = year_end.portfolio.frame
+    held = (policies["unit_value"] + policies["capital_value"]) * policies["count"] * (1 - policies["reinsured"])
+    linked = policies["type"] == PolicyType.UNIT_LINKED
+    totals = held[linked].groupby(policies["linked_fund"][linked], observed=True).sum()
+    return {str(fund): float(value) for fund, value in totals.items()}
 
 
 def what_is_left(register: pd.DataFrame, fall: "pd.Series[float]") -> MarketStress:

@@ -7,9 +7,7 @@ from returns.engines.solvency import operational
 from returns.engines.solvency.aggregation import Charges, Scenarios, added, aggregated, worst_scenarios
 from returns.engines.solvency.operational import OperationalBase
 from returns.model.solvency.capital_rules import CapitalRules
-from returns.model.solvency.risks import Loss, Risk
-
-REMAINING = "remaining part"
+from returns.model.solvency.risks import REMAINING, Loss, Risk
 
 
 @dataclass(frozen=True)

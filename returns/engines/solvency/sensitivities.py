@@ -78,21 +78,19 @@ def _with_policies(position: Position, policies: pd.DataFrame) -> Position:
 
 
 def _markets_moved(position: Position, after: Position) -> Position:
-    """Units and asset shares follow their assets, and the reserves for tax follow the units."""
+    """Units and asset shares follow their assets."""
     assert position.holdings is not None
     policies, left = position.year_end.portfolio.frame, what_is_left(position.holdings, _fall(position, after))
     of_units = policies["linked_fund"].map(dict(left.linked_funds)).astype(float).fillna(1.0)
     of_units = of_units.where(policies["type"] == PolicyType.UNIT_LINKED, 1.0)
     by_class = {name: left.funds.get(product.fund, 1.0) for name, product in position.year_end.products.items()}
-    held = (policies["unit_value"] + policies["capital_value"]) * policies["count"] * (1 - policies["reinsured"])
-    rises = (held * (of_units - 1)).groupby(policies["class"], observed=True).sum()
     policies = policies.assign(
         unit_value=policies["unit_value"] * of_units,
         capital_value=policies["capital_value"] * of_units,
         asset_share=policies["asset_share"] * policies["class"].map(by_class).astype(float),
     )
-    reserves = {name: reserve + rises.get(name, 0.0) for name, reserve in position.tax_reserves.items()}
-    return replace(_with_policies(after, policies), tax_reserves=reserves)
+    falls = _fall(position, after).groupby(position.holdings["fund"]).sum()
+    return replace(_with_policies(after, policies), untaxed_gains={str(fund): -fall for fund, fall in falls.items()})
 
 
 def _more_lapses(experience: Experience) -> Experience:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 
 from returns.checks import Check, CheckKind
 from returns.engines.solvency.investigation import Investigation
+from returns.engines.solvency.position import units_held
 from returns.engines.solvency.results import Assessment
 from returns.engines.solvency.scr import Requirement
 from returns.engines.statutory.valuation_checks import rows_check
 from returns.jobs.solvency.bridge import Bridge
-from returns.model.vocabulary import PolicyType
+from returns.model.accounts import Account
+
+_BALANCES = (Account.FUND_CARRIED_FORWARD, Account.INVESTMENT_RESERVE, Account.CREDITORS)
 
 
 def _cash_flows(investigation: Investigation) -> Check:
@@ -29,16 +32,52 @@ def _cash_flows(investigation: Investigation) -> Check:
     )
 
 
+def _transitionals(found: Assessment) -> Iterator[Check]:
+    totals = found.classes.groupby("fund")[["transitional", "best_estimate", "risk_margin"]].sum()
+    for fund, deduction, best_estimate, risk_margin in totals[totals["transitional"] > 0].itertuples():
+        description = f"The transitional deduction is within the technical provisions: {fund}"
+        yield Check(
+            f"transitional.{fund}",
+            description,
+            "Deduction",
+            deduction,
+            "Provisions",
+            best_estimate + risk_margin,
+            at_most=True,
+        )
+
+
+def _register(investigation: Investigation) -> Iterator[Check]:
+    """A holding that is left out, or listed twice, would go straight into own funds."""
+    books = investigation.position.books
+    assert books is not None and books.assets is not None
+    assets = books.assets
+    if (ledger := books.ledger) is not None:
+        for fund in investigation.given.office.funds:
+            held = assets["market_value"][assets["fund"] == fund].sum()
+            booked = ledger["amount"][(ledger["fund"] == fund) & ledger["account"].isin(_BALANCES)].sum()
+            description = f"The assets are the ledger's fund, investment reserve and creditors: {fund}"
+            yield Check(f"assets.{fund}", description, "Register", held, "Ledger", booked, 1.0)
+    if (units := books.units) is not None:
+        units = units[~units["unitised"]]
+        for name, value in (units["in_issue"] * units["price"]).groupby(units["linked_fund"]).sum().items():
+            held = assets["market_value"][assets["linked_fund"] == name].sum()
+            description = f"A linked fund's assets equal its units at their bid prices: {name}"
+            yield Check(f"units.{name}", description, "Register", held, "Units", value, 1 + 1e-4 * value)
+
+
 def checks(investigation: Investigation, older: Bridge | None) -> Iterator[Check]:
     found, last = investigation.assessment, investigation.last_year
     yield rows_check(investigation.given.office.closing, found.policies.rename(columns={"best_estimate": "reserve"}))
     yield _cash_flows(investigation)
+    yield from _transitionals(found)
     if (funds := found.own_funds) is None:
         return
+    yield from _register(investigation)
     for name, needed, held in (("SCR", funds.scr, funds.eligible_for_scr), ("MCR", funds.mcr, funds.eligible_for_mcr)):
         description = f"Eligible own funds cover the {name}"
         yield Check(
-            name.lower(), description, name, needed, "Own funds", held.total, at_most=True, kind=CheckKind.LIMIT
+            name.lower(), description, name, needed, "Own funds", held.total, 0.01, at_most=True, kind=CheckKind.LIMIT
         )
     eligible = funds.eligible_for_scr.total
     if last and last.assessment.own_funds:
@@ -65,7 +104,7 @@ def omissions(investigation: Investigation) -> Iterator[str]:
         )
         return
     if position.books is None or position.books.ledger is None:
-        yield "There is no ledger, so no creditors are deducted, and the movement and the bridge are left out."
+        yield "There is no ledger, so the assets are not checked, no creditors are deducted, and there is no bridge."
     elif investigation.last_year is None:
         yield "The movement in own funds is left out. It needs opening_policies, opening_assets and an opening_curve."
     if understated := [name for name, part in _notional(found).items() if part.basic.net > 1.001 * part.basic.gross]:
@@ -73,13 +112,9 @@ def omissions(investigation: Investigation) -> Iterator[str]:
             f"For {', '.join(understated)} the net basic SCR is above the gross, because bonuses are worth more after "
             "a stress and are not cut. The standard formula takes the gross, and so understates the risk."
         )
-    policies = position.year_end.portfolio.frame
-    linked = policies[policies["type"] == PolicyType.UNIT_LINKED]
-    units = (
-        ((linked["unit_value"] + linked["capital_value"]) * linked["count"] * (1 - linked["reinsured"]))
-        .groupby(linked["linked_fund"], observed=True)
-        .sum()
-    )
+    if position.terms.tax_rate and not any(fund.shareholder_share for fund in position.given.office.funds.values()):
+        yield "Shareholders have no share in any fund, so there is no deferred tax. See shareholder_share on funds."
+    units = units_held(position.year_end)
     held = holdings.groupby("linked_fund")["solvency_value"].sum()
     if missing := [str(fund) for fund, value in units.items() if value and not held.get(fund, 0.0)]:
         yield (

@@ -112,7 +112,8 @@ def _module(draft: Draft, records: Records, module: Module, diversified: str, to
     if any(each.risk.module is module for each in records.given.terms.charges):
         draft.notes.append("Charges from the other_charges sheet are among the liabilities after the stress.")
     if records.assessment.scr.notional:
-        draft.notes.append("The figures are for the whole insurer, as if no fund were ring-fenced.")
+        apart = ", but for concentration, which adds up the funds' own charges" if module is Module.MARKET else ""
+        draft.notes.append(f"The figures are for the whole insurer, as if no fund were ring-fenced{apart}.")
 
 
 def life_risk(draft: Draft, records: Records) -> None:

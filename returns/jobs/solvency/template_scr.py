@@ -1,10 +1,10 @@
 """The solvency capital requirement: S.25.01 and IR.25.04."""
 
 from returns.engines.solvency.aggregation import CURRENCY, EQUITY, INTEREST, LAPSE
-from returns.engines.solvency.scr import REMAINING, Scr
+from returns.engines.solvency.scr import Scr
 from returns.jobs.solvency.template_figures import Draft, Records, diversification, made_of
 from returns.jobs.solvency.template_risks import LIFE_ROWS, MARKET_ROWS, Run, stated
-from returns.model.solvency.risks import DefaultRisk, LifeRisk, MarketRisk, Module, Risk
+from returns.model.solvency.risks import REMAINING, DefaultRisk, LifeRisk, MarketRisk, Module, Risk
 from returns.reports.report import Source
 from returns.reports.styles import Style, in_full
 from returns.reports.template_filler import Entry

@@ -30,7 +30,7 @@ class Templates:
     sections: list[Section]
     checks: list[Check]
     table: pd.DataFrame
-    """`insurer`, `date`, `unit`, `template`, `row`, `column` and `value`. The unit is 1, and ratios are plain."""
+    """`insurer`, `date`, `unit`, `template`, `row`, `column`, `value` and `status`. The unit is 1."""
 
 
 class _Names(NamedTuple):

@@ -152,9 +152,10 @@ def capital_section(found: Assessment) -> Section:
 
 
 def curves_table(curves: Curves) -> pd.DataFrame:
-    basic, adjusted = curves.basic, curves.adjusted
+    """`with_va` is the file's own if none was asked for. `discounting` is what the best estimate takes."""
+    basic, adjusted = curves.basic, curves.published_with_adjustment or curves.adjusted
     rates = {"basic": basic.rates, "with_va": adjusted.rates, "basic_up": basic.up, "basic_down": basic.down}
-    rates |= {"with_va_up": adjusted.up, "with_va_down": adjusted.down}
+    rates |= {"with_va_up": adjusted.up, "with_va_down": adjusted.down, "discounting": curves.adjusted.rates}
     return pd.DataFrame({"maturity": np.arange(LONGEST_MATURITY) + 1} | rates)
 
 

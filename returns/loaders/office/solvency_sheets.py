@@ -11,7 +11,7 @@ TERMS_SETTINGS = (
            "date. If blank, none, with a warning."),
     Column("tax_rate", Rate(0, 0.9), "On shareholders' profits, for deferred tax.", default=0),
     Column("justified_tax_asset", Money(), "The most deferred tax asset that future profits would support, on the "
-           "balance sheet and after a loss.", default=0),
+           "balance sheet and after a loss. The UK needs permission for the second.", default=0),
     Column("foreseeable_dividends", Money(), "Taken from own funds.", default=0),
     Column("own_shares", Money(), "Those among the assets, which are taken from own funds.", default=0),
     Column("capital_add_on", Money(), "Any that the supervisor has set.", default=0),

@@ -28,7 +28,9 @@ class Currency(Kind):
         return "pounds, euros, dollars, or a code such as CHF"
 
 
-CURRENCY_SETTING = Column("currency", Currency(), "That of every amount, for the reports. If blank, pounds.")
+CURRENCY_SETTING = Column(
+    "currency", Currency(), "That of every amount. If blank, pounds; for `solvency`, the curve's or else the regime's."
+)
 
 
 def signs_in(texts: Iterable[str]) -> set[str]:

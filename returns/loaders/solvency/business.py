@@ -14,6 +14,8 @@ from returns.loaders.sheets.reader import Reader
 from returns.model.accounts import SHAREHOLDERS
 from returns.model.office import Office
 from returns.model.solvency.market_rules import MarketRules
+from returns.model.solvency.regime import Regime
+from returns.model.solvency.risks import REMAINING
 from returns.model.solvency.terms import ClassTerms, Counterparty, FundTerms
 from returns.model.vocabulary import ANNUITIES, PolicyType
 
@@ -39,13 +41,21 @@ def load_classes(reader: Reader, office: Office | None) -> dict[str, ClassTerms]
     return terms
 
 
-def load_funds(reader: Reader, office: Office | None, *, matching_is_ring_fenced: bool) -> dict[str, FundTerms]:
+def load_funds(
+    reader: Reader, office: Office | None, regime: Regime | None, *, matching_is_ring_fenced: bool
+) -> dict[str, FundTerms]:
     rows = reader.read(SOLVENCY_FUNDS)
     if office is None:
         return {}
     terms = {name: FundTerms(ring_fenced=_shares_profits_apart(office, name)) for name in office.funds}
+    if REMAINING in terms:
+        message = f'"{REMAINING}" is what is left outside the ring-fenced funds. Give this fund another name.'
+        reader.findings.problems.append(Problem(message, reader.book.name, "funds"))
     if not rows:
         return terms
+    if regime and (date := office.closing.date) and date >= regime.transitionals_end:
+        message = f"transitional deductions end on {regime.transitionals_end}. Remove this."
+        rows.reject(rows["transitional"] > 0, "transitional", message)
     refer_to_fund(rows, office.funds)
     rows.reject(rows["fund"] == SHAREHOLDERS, "fund", "list only long-term funds here.")
     rows.reject_repeats("fund")
@@ -63,7 +73,9 @@ def load_funds(reader: Reader, office: Office | None, *, matching_is_ring_fenced
 
 def _shares_profits_apart(office: Office, fund: str) -> bool:
     """All of a mutual with one fund belongs to its members, so nothing is kept from the rest."""
-    is_whole_mutual = len(office.funds) == 1 and not office.funds[fund].shareholder_share
+    is_whole_mutual = {each.fund for each in office.products.values()} == {fund} and not office.funds[
+        fund
+    ].shareholder_share
     return not is_whole_mutual and any(each.with_profits and each.fund == fund for each in office.products.values())
 
 

@@ -23,7 +23,7 @@ from returns.loaders.solvency.curve_tables import CURVE, OPENING_CURVE, table_qu
 from returns.loaders.solvency.curve_tails import Completed, Tails
 from returns.loaders.solvency.eiopa import ADJUSTED_SHEET, BASIC_SHEET, Layout, published_quotes
 from returns.loaders.solvency.regimes import rules_of
-from returns.model.solvency.curves import LONGEST_MATURITY, Curves, InterestRules, Method
+from returns.model.solvency.curves import LONGEST_MATURITY, Curves, InterestRules, Method, Shocked
 from returns.model.solvency.regime import Regime
 from returns.model.vocabulary import Floats
 
@@ -87,7 +87,7 @@ def _quotes(reader: Reader, choice: CurveChoice, sheet: Sheet, date: dt.date | N
         source = {sheet.name: choice.source} if isinstance(choice.source, pd.DataFrame) else choice.source
         book = open_book(source, reader.options.encoding)
         grid = _curve_grid(book, sheet, choice.name)
-        if adjusted and (name := _sheet_called(book, ADJUSTED_SHEET)):
+        if name := _sheet_called(book, ADJUSTED_SHEET):
             beside = Layout.of(book.sheets[name]())
         _record(book, reader, sheet)
         if reader.has(sheet):
@@ -171,7 +171,15 @@ def _curves(tails: Tails) -> Curves:
         date=quotes.date,
         extrapolation=completed.terms,
         currency=quotes.currency,
+        published_with_adjustment=None if adjustment else _as_published(tails, completed, basic),
     )
+
+
+def _as_published(tails: Tails, completed: Completed, basic: Shocked) -> Shocked | None:
+    rates = tails.quotes.with_adjustment
+    if rates is None or len(rates) != LONGEST_MATURITY or completed.tail_replaced:
+        return None
+    return with_adjustment(basic, rates)
 
 
 def _adjusted(tails: Tails, completed: Completed) -> tuple[float, Floats]:

@@ -87,7 +87,7 @@ class Layout:
 def published_quotes(
     reader: Reader, basic: Layout, adjusted: Layout | None, name: str | None, where: Where
 ) -> Quotes | None:
-    """`adjusted` is the sheet with the volatility adjustment, if that is wanted. None if a cell was reported."""
+    """`adjusted` is the sheet with the volatility adjustment, if there is one. None if a cell was reported."""
     grid, position = basic.grid, _position(basic, name, where)
     row, name = basic.names()[position]
     problems = len(reader.findings.problems)
@@ -97,7 +97,7 @@ def published_quotes(
         raise refusal(at(grid, "", (basic.rows["VA"], position)), message)
     date, date_place = _date(basic, position)
     with_adjustment, adjustment = None, None
-    if adjusted is not None:
+    if adjusted is not None and len(reader.findings.problems) == problems:
         beside = _position(adjusted, name, where)
         adjustment, with_adjustment = _head(reader, adjusted, beside)["VA"], _rates(reader, adjusted, beside)
         other_date, other_place = _date(adjusted, beside)

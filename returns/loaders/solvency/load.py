@@ -115,6 +115,9 @@ class _SolvencyLoader:
         stated = stated and CURRENCY_CODES.get(stated, stated)
         curves = self._curves(regime, stated)
         currency = stated or (curves and curves.currency) or (regime and regime.currency) or "GBP"
+        if not stated and currency != "GBP" and self._register is not None:
+            message = f"no currency is stated, so every amount was taken to be in {currency}. Give the office's."
+            reader.findings.warnings.append(Problem(message, reader.book.name, "office"))
         reader.currency = _SIGNS.get(currency, currency)
         opening_curves = self._opening_curves(regime, currency)
         terms = self._terms(regime, currency)
@@ -227,7 +230,9 @@ class _SolvencyLoader:
         stated = {each.name: self._setting(each.name) for each in TERMS_SETTINGS}
         return Terms(
             classes=load_classes(reader, office),
-            funds=load_funds(reader, office, matching_is_ring_fenced=bool(rules and rules.matching_is_ring_fenced)),
+            funds=load_funds(
+                reader, office, regime, matching_is_ring_fenced=bool(rules and rules.matching_is_ring_fenced)
+            ),
             currency=currency,
             reinsurers=load_reinsurers(reader, office, rules),
             capital=load_capital(reader, office),

@@ -55,6 +55,8 @@ class Curves:
     """That of the basic curve, where it is known."""
     currency: str | None = None
     """The curve's own three-letter code, where its file shows one."""
+    published_with_adjustment: Shocked | None = None
+    """The workbook's own, where no adjustment was asked for. It is only shown."""
 
 
 @dataclass(frozen=True)

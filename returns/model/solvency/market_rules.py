@@ -24,6 +24,7 @@ class MarketRules:
     property: float
     currency: float
     exempt_currencies: tuple[str, ...]
+    exempt_issuers: tuple[str, ...]
     spread_bands: tuple[float, ...]
     least_duration: float
     spread: tuple[Bands, ...]

@@ -29,6 +29,7 @@ class Regime:
     name: str
     title: str
     currency: str
+    transitionals_end: dt.date
     since: dt.date | None = None
     until: dt.date | None = None
 

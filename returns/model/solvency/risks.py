@@ -3,6 +3,9 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+REMAINING = "remaining part"
+"""All of an insurer that is not ring-fenced."""
+
 
 class Line(StrEnum):
     WITH_PROFITS = "with profits"

@@ -272,7 +272,6 @@ def test_exposures_to_default(regime, floored):
     found = default_exposures(held(text, regime)[0])
     assert found[["name", "kind", "exposure"]].to_numpy().tolist() == [
         ["First Bank", "cash", 1000],
-        ["First Bank", "cash", 1000],
         ["Brokers", "overdue", 1000],
         ["Debtors", "receivable", 1000],
         ["Thin", "receivable", 600],

@@ -185,8 +185,48 @@ def test_deferred_tax_is_on_the_margins_in_the_statutory_reserves():
 
 @pytest.mark.parametrize(("creditors", "names"), [(0, set()), (20e6, {"scr"}), (26e6, {"scr", "mcr"})])
 def test_own_funds_must_cover_each_requirement(creditors, names):
-    ledger = BOOKS["ledger"] + f"\nLife,creditors,{creditors}"
+    ledger = f"fund,account,amount\nLife,fund carried forward,{30e6 - creditors}\nLife,creditors,{creditors}"
     assert failed(ANNUITIES.having(ledger=ledger)) == names
+
+
+def test_a_transitional_must_be_within_the_provisions():
+    assert failed(ANNUITIES.having(solvency_funds="fund,transitional\nLife,50000000")) == {"transitional.Life"}
+
+
+def test_debt_in_a_fund_that_is_already_restricted_adds_nothing():
+    ledger = "fund,account,amount\nLife,fund carried forward,29e6\nLife,creditors,1e6\nLife,premiums,500000"
+    office = WITH_PROFITS.having(ledger=ledger, capital="item,kind,tier,amount\nNotes,subordinated debt,2,1000000")
+    assert run(office).headlines["Eligible own funds"] == approx(run(WITH_PROFITS).headlines["Eligible own funds"])
+
+
+def test_a_sensitivity_is_after_tax_on_the_assets_too():
+    def fall(office):
+        table = run(office)["sensitivities"].set_index("change")["own_funds"]
+        return run(office).headlines["Eligible own funds"] - table["Equities down 25%"]
+
+    assert fall(ANNUITIES.set("solvency", tax_rate="25%", justified_tax_asset=1e7)) == approx(0.75 * 7.5e6)
+
+
+LINKED = (
+    TERM.having(
+        linked_terms="class,allocation\nA,100%",
+        units="linked_fund,kind,price,in_issue\nF,accumulation,1,11000000",
+        assets="asset,kind,linked_fund,market_value,solvency_class,rating,issuer\nC,deposits,F,11e6,cash,BB,Bank",
+        ledger="fund,account,amount\nLife,fund carried forward,11000000\nLife,premiums,2000000",
+    )
+    .set("products", type="unit linked")
+    .set("bases", unit_growth="3%")
+    .set("policies", sum_assured=0, premium=0, units=10_000)
+)
+
+
+def test_the_office_bears_default_on_its_own_part_of_a_linked_fund_and_no_risk_on_linked_premiums():
+    assert charge(LINKED, "type 1")["gross"] == approx(5 * np.sqrt(0.012 * 0.988) * 1e6)
+    assert charge(LINKED, "operational")["gross"] == 0
+
+
+def test_a_linked_funds_assets_must_be_its_units():
+    assert failed(LINKED.set("units", in_issue=12e6)) - failed(LINKED) == {"units.F"}
 
 
 YEAR = TERM.having(
@@ -221,7 +261,7 @@ def test_the_movement_in_own_funds():
 
 
 def test_the_movement_fails_if_the_ledger_does_not_explain_the_assets():
-    assert failed(YEAR.set("assets", market_value=20_301_000)) == {"movement"}
+    assert failed(YEAR.set("assets", market_value=20_301_000)) == {"movement", "assets.Life"}
 
 
 def test_a_weighted_sample_keeps_every_total():
