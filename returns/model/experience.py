@@ -56,6 +56,8 @@ class Experience:
     expenses_follow_prices: bool = False
     investment_expenses: float = 0.0
     overheads: Overheads = Overheads()
+    asset_share_on_death: bool = False
+    """Whether a policy that never matures is paid its asset share when it ends."""
 
     @property
     def expense_inflation(self) -> float:

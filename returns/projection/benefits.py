@@ -249,6 +249,11 @@ class ConventionalBenefits:
         """What 1 of bonus adds to the surrender value at each step's end."""
         return (self._for_cash or self)._bonus_factors.level_benefit_at_end
 
+    @property
+    def bonus_worth_now(self) -> Floats:
+        """The same on the valuation date."""
+        return (self._for_cash or self)._bonus_factors.level_benefit[:, :1]
+
     @cached_property
     def accrued_premiums(self) -> Floats:
         """A share of each premium since entry, accumulated at a fixed rate."""

@@ -48,6 +48,7 @@ class PerPolicy(NamedTuple):
     cost_of_bonus: Floats
     earns_terminal_bonus: Floats
     guaranteed_beyond_bonus: Floats
+    asset_share_on_death: Floats
     bonus_on_surrender: Floats
     bonus_at_term: Floats
     """The last two are what 1 of terminal bonus is worth on each event."""
@@ -177,8 +178,9 @@ def _with_profits(
     if terms.follows_asset_share:
         fund, growth = policies.opening_asset_share[p], _along(rates.asset_growth, span, spare[0])
         entering, joining = _along(moves.shares_entering, span, spare[3]), _along(moves.shares_joining, span, spare[4])
+        on_death = at(each.asset_share_on_death, p) > 0
         formulas.asset_shares(
-            lines, steps, fund, growth, entering, joining, least, share_paid, terms.transfer_per_bonus
+            lines, steps, fund, growth, entering, joining, least, share_paid, terms.transfer_per_bonus, on_death
         )
     if terms.pays_asset_share:
         formulas.bonus_by_asset_share(lines, steps, share_paid, on_surrender, terms.shareholder_share)

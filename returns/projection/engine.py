@@ -210,6 +210,10 @@ class Projection:
         return self._cash_flows.annuities_at_start + self._cash_flows.annuities_at_end
 
     @property
+    def annuities_in_arrears(self) -> Floats:
+        return self._cash_flows.annuities_at_end
+
+    @property
     def death_claims(self) -> Floats:
         return self._cash_flows.death_claims
 

@@ -212,7 +212,7 @@ def bonus_by_scale(
 @formula
 def asset_shares(
     lines: Lines, steps: int, fund: float, growth: Floats, entering: Floats, joining: Floats,
-    least_on_surrender: Floats, share_paid: Floats, transfer_per_bonus: float,
+    least_on_surrender: Floats, share_paid: Floats, transfer_per_bonus: float, paid_on_death: bool,
 ) -> None:  # fmt: skip
     """For one policy at each step's end, before anyone withdraws. What leavers do not take stays in.
 
@@ -220,9 +220,15 @@ def asset_shares(
     """
     for t in range(steps):
         income = lines.premiums[t] - lines.early_costs[t] - lines.annuities_at_start[t]
+        fund = (fund + entering[t] + income) * growth[t]
+        if paid_on_death and lines.in_force[t] > _NOBODY:
+            target = share_paid[t] * fund * (lines.deaths[t] / lines.in_force[t])
+            bonus = max(target - lines.death_claims[t], 0.0) / (1 + transfer_per_bonus)
+            lines.death_claims[t] += bonus
+            lines.terminal_bonus[t] += bonus
         outgo = lines.death_claims[t] + lines.annuities_at_end[t] + lines.claim_expenses[t] - lines.expense_relief[t]
         transfers = transfer_per_bonus * (lines.cost_of_bonus[t] + lines.terminal_bonus[t])
-        fund = (fund + entering[t] + income) * growth[t] + joining[t] - (outgo + transfers)
+        fund = fund + joining[t] - (outgo + transfers)
         widowed = max(-lines.moved[t], 0.0)
         sharing = survivors(lines, t) + widowed
         lines.asset_share[t] = fund * (1 / sharing) if sharing > _NOBODY else 0.0

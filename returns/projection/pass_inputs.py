@@ -99,6 +99,7 @@ class PassInputs:
         elif policy.vests:
             after_vesting = benefits.factors.expenses_after_vesting(experience.expenses)
         by_scale = policy.with_profits and experience.terminal_bonus
+        on_death_too = experience.asset_share_on_death and policy.type is not PolicyType.ANNUITY
         return PerPolicy(
             initial_expense=figure(experience.expenses.at_outset(policy.premium, policy.sum_assured)),
             renewal_expense=figure(experience.expenses.renewal_per_policy),
@@ -117,6 +118,7 @@ class PassInputs:
             cost_of_bonus=figure(benefits.cost_of_bonus),
             earns_terminal_bonus=figure(benefits.earns_terminal_bonus) if policy.with_profits else _NIL,
             guaranteed_beyond_bonus=figure(benefits.guaranteed_beyond_bonus) if by_scale else _NIL,
+            asset_share_on_death=figure(np.isinf(policy.term)) if on_death_too else _NIL,
             bonus_on_surrender=figure(benefits.surrender_bonus_factor) if by_scale else _NIL,
             bonus_at_term=figure(at_term),
         )

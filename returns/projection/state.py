@@ -285,10 +285,10 @@ class State:
 
     @cached_property
     def opening_asset_shares(self) -> Floats:
-        """Nil for new business. A policy in force with none given starts from its reserve."""
+        """Nil for new business. A policy in force with none given starts from its reserve before reinsurance."""
         given, begun = self.timeline.policy.asset_share, (self.timeline.first > 0) & (self.arrivals is None)
         if (np.isnan(given) & begun).any():
-            given = np.where(np.isnan(given), self.reserve_per_policy[:, :1], given)
+            given = np.where(np.isnan(given), self.gross_reserve[:, :1], given)
         if self.economy.markets:
             given = given * self.economy.markets.asset_factor
         return np.asarray(self.count * np.ravel(np.where(begun, given, 0.0)))

@@ -21,7 +21,7 @@ class UnitBenefits:
     """With profits, the yearly rise in the price beyond what is guaranteed."""
 
     annuity_payments = 0.0, 0.0
-    premium_index = surrender_bonus_factor = 1.0
+    premium_index = surrender_bonus_factor = bonus_worth_now = 1.0
 
     @property
     def factors(self) -> Factors:

@@ -115,8 +115,8 @@ def terms():
 
     name, linked = "solvency_classes", assessed(LINKED).set("solvency_classes", class_="A", managed_fund="no")
     yield from says("on the products sheet", capital, linked, name, class_="B")
-    yield from moves(capital, linked, name, future_premiums="no", reviewed_every=5)
-    yield from moves(capital, linked.set("policies", sum_assured=0), name, managed_fund="yes")
+    yield from moves(capital, linked, name, reviewed_every=5)
+    yield from moves(capital, linked.set("policies", sum_assured=0), name, managed_fund="yes", future_premiums="yes")
     yield from moves(capital, WHOLE.set(name, class_="A", managed_fund="no"), name, asset_share_paid="150%")
 
     name = "solvency_funds"

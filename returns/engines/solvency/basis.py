@@ -15,11 +15,11 @@ from returns.model.scale import NIL, Scale
 from returns.model.solvency.curves import Curves, Shocked
 from returns.model.solvency.risks import Line
 from returns.model.solvency.terms import FundTerms, Terms
-from returns.model.vocabulary import Floats, PolicyType
+from returns.model.vocabulary import HAS_UNITS, PAYS_AT_MATURITY, YEARLY, Floats, PolicyType
 from returns.projection.asset_shares import with_asset_shares
 from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, project
-from returns.projection.timeline import share
+from returns.projection.timeline import first_step, share
 
 
 def line_of(product: Product) -> Line:
@@ -34,11 +34,11 @@ def curve_of(fund: FundTerms, curves: Curves) -> Shocked:
 
 
 def with_payouts(assumptions: Assumptions, terms: Terms) -> Assumptions:
-    paid = {name: Scale.flat(each.asset_share_paid) for name, each in terms.classes.items() if each.asset_share_paid}
-    experience = {
-        name: replace(each, asset_share_paid=paid[name], maturity_bonus=NIL) if name in paid else each
-        for name, each in assumptions.experience.items()
-    }
+    """A whole life policy's asset share is paid on death, or it would be paid to nobody."""
+    experience = {name: replace(each, asset_share_on_death=True) for name, each in assumptions.experience.items()}
+    for name, each in experience.items():
+        if paid := terms.classes[name].asset_share_paid:
+            experience[name] = replace(each, asset_share_paid=Scale.flat(paid), terminal_bonus=NIL, maturity_bonus=NIL)
     return replace(assumptions, experience=experience)
 
 
@@ -66,14 +66,18 @@ def _premiums_left_out(policies: pd.DataFrame, terms: Terms) -> "pd.Series[bool]
 
 
 def within_boundaries(year_end: YearEnd, terms: Terms, per_year: int) -> YearEnd:
-    """The first premium of a policy that has yet to pay it is always within."""
+    """The first premium of a policy that has yet to pay it is always within.
+
+    A review that falls where the projection starts is taken to be past, so that a policy on risk has some cover.
+    """
     policies = year_end.portfolio.frame
     left_out, begun = _premiums_left_out(policies, terms), policies["duration"] > 0
     reviews = {name: each.reviewed_every for name, each in terms.classes.items() if each.reviewed_every}
     if not reviews and not left_out.any():
         return year_end
     every = policies["class"].map(reviews).astype(float)
-    term = np.fmin(policies["term"], np.maximum(np.ceil(policies["duration"] / every - 1e-9), 1) * every)
+    start = np.maximum(first_step(policies["duration"].to_numpy(), per_year), 0) / per_year
+    term = np.fmin(policies["term"], (np.floor(start / every + 1e-9) + 1) * every)
     one_premium = 1 / policies["frequency"].where(policies["frequency"].between(1, per_year), per_year)
     policies = policies.assign(
         term=term,
@@ -123,4 +127,16 @@ def doubts(year_end: YearEnd, assumptions: Assumptions, terms: Terms, basis: Pro
         yield (
             f"Policies of {classes(unknown)} have no asset share, so their statutory reserve stands for it. That may "
             "understate the best estimate. Give each its asset_share."
+        )
+    paying_shares = [name for name, each in assumptions.experience.items() if each.asset_share_paid]
+    annuities = (
+        policies["class"].isin(paying_shares) & policies["with_profits"] & (policies["type"] == PolicyType.ANNUITY)
+    )
+    if annuities.any():
+        yield f"Annuities of {classes(annuities)} get only their bonus_rate. The rest of an asset share is not valued."
+    maturing = policies["type"].isin((*PAYS_AT_MATURITY, *HAS_UNITS)) & (policies["term"] - policies["duration"] <= 0.5)
+    if assumptions.per_year == YEARLY and maturing.any():
+        yield (
+            f"Policies of {classes(maturing)} mature within six months, but in yearly steps they are discounted for a "
+            "year. That understates the best estimate. Use monthly steps."
         )

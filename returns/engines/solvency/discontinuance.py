@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from returns.actuarial.refunds import has_refund, refund
 from returns.engines.solvency.life_stresses import Losses
 from returns.engines.solvency.values import Projections, Value, Values
 from returns.lazy import cached_property
@@ -30,7 +31,7 @@ def surrender_value(projection: Projection) -> Floats:
         return guaranteed
     if not state.pays_asset_share:
         earning = benefits.units.value if isinstance(benefits, UnitBenefits) else benefits.earns_terminal_bonus
-        rate, worth = timeline.scale(experience.terminal_bonus), benefits.surrender_bonus_factor
+        rate, worth = timeline.scale(experience.terminal_bonus), benefits.bonus_worth_now
         bonus = now(rate, projection) * now(earning, projection) * now(worth, projection)
         return np.asarray(guaranteed + projection.count * bonus * (guaranteed > 0))
     target = now(timeline.scale(experience.asset_share_paid), projection) * state.opening_asset_shares
@@ -82,20 +83,24 @@ class Discontinuance:
             return np.zeros(len(able))
         return np.asarray(moves.part_kept(benefits)[:, 0] * (able & benefits.has_value[:, 0]))
 
+    def _reduced(self, policy: Policy, kept: Floats) -> Policy:
+        paid_up = moves.paying_nothing(policy)
+        if policy.type in HAS_UNITS:
+            # Cover beyond the units goes with the premiums that paid for it.
+            return replace(paid_up, sum_assured=0 * policy.sum_assured)
+        if has_refund(policy) and self.base.total.product.surrender.paid_up is PaidUpRule.PROPORTIONATE:
+            so_far = replace(policy, premium_term=np.minimum(policy.premium_term, np.ceil(policy.duration)))
+            paid_up = replace(paid_up, premiums_paid=refund(so_far, np.floor(np.maximum(policy.duration, 0))))
+        part = np.where(kept > 0, kept, 1.0)
+        return replace(paid_up, sum_assured=policy.sum_assured * part, bonus=policy.bonus * part)
+
     @cached_property
     def paid_up(self) -> Values:
         """One that cannot be made paid up is surrendered."""
         kept = self._part_kept()
         if not kept.any():
             return self.surrendered
-        part = np.where(kept > 0, kept, 1.0)[:, None]
-
-        def reduced(policy: Policy) -> Policy:
-            return replace(
-                moves.paying_nothing(policy), sum_assured=policy.sum_assured * part, bonus=policy.bonus * part
-            )
-
-        values = Projections.of(self.base.total.altered(reduced)).values
+        values = Projections.of(self.base.total.altered(lambda policy: self._reduced(policy, kept[:, None]))).values
         return Values(*(_either(kept > 0, *pair) for pair in zip(values, self.surrendered, strict=True)))
 
     def mass_lapse(self, leaving: float) -> Losses:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from returns.engines.solvency.values import Projections, Values
-from returns.model.experience import Experience, Overheads
+from returns.model.experience import Experience
 from returns.model.mortality import Mortality
 from returns.model.scale import Scale
 from returns.model.solvency.life_rules import LifeRules
 from returns.model.solvency.risks import LifeRisk
-from returns.model.vocabulary import SAVINGS, Amounts, Floats, PolicyType
+from returns.model.vocabulary import MONTHLY, SAVINGS, Amounts, Floats, PolicyType
 
 Change = Callable[[Experience], Experience]
 
@@ -92,10 +92,12 @@ def _options(base: Projections, move: Move, rules: LifeRules) -> Iterator[Change
 
 
 def without_fixed_overheads(base: Projections) -> Projections:
-    """They stay as they are however many policies leave, and so are left out of both sides of such a stress."""
-    if not base.total.experience.overheads.fixed_for:
+    """While they are fixed they stay however many policies leave, and so are left out of both sides of a stress."""
+    if not (overheads := base.total.experience.overheads).fixed_for:
         return base
-    return base.on(lambda each: replace(each, overheads=Overheads()))
+    months = round(overheads.fixed_for * MONTHLY)
+    later = Scale("once they may fall", np.append(np.zeros(months), overheads.concentration.at(np.array(months))))
+    return base.on(lambda each: replace(each, overheads=replace(overheads, concentration=later)))
 
 
 def life_losses(base: Projections, varying: Projections, rules: LifeRules) -> dict[LifeRisk, Losses]:

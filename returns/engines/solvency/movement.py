@@ -74,7 +74,8 @@ def _expected_in_the_year(opening: Position) -> tuple[float, float, float]:
         outgo += (
             flows.guaranteed_benefits + flows.discretionary_benefits + flows.expenses + flows.tax - flows.premiums
         )[0]
-        left += outlook.best_estimate[1:2].sum()
+        outgo -= outlook.paid_early
+        left += outlook.best_estimate[1:2].sum() + outlook.paid_early
     return interest, outgo, left
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from returns.actuarial.payments import TIME_TOLERANCE
 from returns.engines.solvency.life_stresses import Losses
 from returns.engines.solvency.values import Projections
 from returns.model.solvency.risks import LifeRisk
@@ -44,6 +45,8 @@ class Outlook(NamedTuple):
     """These two are at the start of each year."""
     interest: Floats
     """On the best estimate in each year, before tax."""
+    paid_early: float
+    """Annuities in arrears that fall due just after the first year's end, but are projected as within it."""
     value_of_flows: float
     """With tax as a cash flow, at the risk-free rates themselves."""
 
@@ -63,6 +66,14 @@ def _outgo(projection: Projection) -> Dated:
     early = early_claims + sum(total(line, projection) for line in early_costs) - total(projection.premiums, projection)
     late = late_claims + total(projection.claim_expenses, projection) - total(projection.expense_relief, projection)
     return Dated(early, late)
+
+
+def _paid_early(projection: Projection) -> float:
+    timeline = projection.now
+    if timeline.steps < timeline.per_year or not np.ndim(projection.annuities):
+        return 0.0
+    moved_on = timeline.first > (timeline.policy.duration + TIME_TOLERANCE) * timeline.per_year
+    return float(projection.annuities_in_arrears[:, timeline.per_year - 1] @ np.ravel(moved_on))
 
 
 def outlook(both: Projections) -> Outlook:
@@ -90,7 +101,7 @@ def outlook(both: Projections) -> Outlook:
     years = slice(None, None, projection.now.per_year)
     interest = yearly((provision - outgo.early) * economy.gross_return, projection)
     by_year = Flows(*(yearly(line, projection) for line in flows))
-    return Outlook(by_year, provision[years], discretionary[years], interest, value)
+    return Outlook(by_year, provision[years], discretionary[years], interest, _paid_early(projection), value)
 
 
 def _drivers(projection: Projection) -> dict[LifeRisk, Floats]:

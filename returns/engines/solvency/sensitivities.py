@@ -17,6 +17,7 @@ from returns.engines.solvency.position import Position, what_is_left
 from returns.engines.solvency.results import Assessment
 from returns.engines.solvency.sample import weighted_sample
 from returns.model.experience import Experience
+from returns.model.office import may_vest
 from returns.model.scale import Scale
 from returns.model.solvency.scenarios import MarketState
 from returns.model.vocabulary import ANNUITIES, PolicyType
@@ -116,7 +117,8 @@ def _assumptions_changed(position: Position) -> Iterator[tuple[str, Position]]:
     yield "Expenses up 10%", changed(partial(dearer, rise=0.1))
     if any(each.withdrawals for each in experience.values()):
         yield "Withdrawals up 10%", changed(_more_lapses)
-    if any(products[name].type in ANNUITIES for name in position.liabilities.classes):
+    policies = position.year_end.portfolio.frame
+    if (may_vest(policies) | (policies["type"] == PolicyType.ANNUITY)).any():
         yield "Annuitants' mortality down 5%", changed(_annuitants_live_longer, partial(mortality_times, factor=0.95))
 
 

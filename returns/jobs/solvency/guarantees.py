@@ -102,7 +102,7 @@ def _method(plan: ScenarioPlan) -> str:
     return (
         "Each scenario is projected on model points in yearly steps, and discounted by its own deflators. Asset shares "
         "earn the return on the fund's mix, after tax. A surrender or maturity gets the greater of its guarantee and "
-        f"its share of the asset share, less any market value reduction. {bonus} Terminal bonus on death, lapses, "
+        f"its share of the asset share, less any market value reduction. {bonus} Any scale of terminal bonus, lapses, "
         "expenses and the choice at vesting do not respond. Each market stress is run on the same scenarios."
     )
 

@@ -132,7 +132,7 @@ def _experience_settings(experience: Experience, classes: Sequence[Product], hel
     yield from _bonus_settings(experience, classes)
 
 
-def _class_settings(product: Product, experience: Experience | None) -> Iterator[Setting]:
+def _class_settings(product: Product, experience: Experience | None, mass_lapse: bool) -> Iterator[Setting]:
     terms = product.surrender
     surrenders = product.type not in (*HAS_UNITS, PolicyType.ANNUITY)
     needs = "a class that neither has units nor is an annuity in payment"
@@ -146,7 +146,8 @@ def _class_settings(product: Product, experience: Experience | None) -> Iterator
     )
     yield Setting("bonus_kind", product.bonus_kind is BonusKind.SIMPLE, product.with_profits, "a with-profits class")
     if experience:
-        made_paid_up, needs = experience.paid_up and product.type in SAVINGS, "a paid_up rate and a class with a value"
+        made_paid_up = (experience.paid_up or mass_lapse) and product.type in SAVINGS
+        needs = "a paid_up rate and a class with a value"
         yield Setting("paid_up_value", terms.paid_up is not PaidUpRule.BY_VALUE, made_paid_up, needs)
 
 
@@ -208,6 +209,7 @@ def warn_of_idle_settings(
     bases: Mapping[str, Basis | None],
     experience: Mapping[str, Experience | None],
     held: Held,
+    mass_lapse: bool = False,
 ) -> None:
     """`products` are by their row of the sheet. A basis or an experience is reported at the first class that has it."""
 
@@ -216,7 +218,7 @@ def warn_of_idle_settings(
 
     for row, product in products.items():
         basis, expected = bases.get(product.basis), experience.get(product.experience)
-        for setting in _idle(_class_settings(product, expected)):
+        for setting in _idle(_class_settings(product, expected, mass_lapse)):
             warn(row, setting.column, f"the {setting.column} has no effect, since it needs {setting.needs}.")
         for column, message in _disagreements(product, basis, expected, held):
             warn(row, column, message)

@@ -233,7 +233,7 @@ class OfficeLoader:
             names = rows["class"].drop_duplicates()
             products = {row: self._known[names[row]] for row in names.index if names[row] in self._known}
             held = Held.of(*(each.portfolio.frame for each in year_ends if each))
-            warn_of_idle_settings(rows, products, self._bases, self._experience, held)
+            warn_of_idle_settings(rows, products, self._bases, self._experience, held, mass_lapse=self._rated)
 
     def _year_end(
         self,

@@ -25,13 +25,13 @@ SOLVENCY_CLASSES = Sheet(
     (
         Column("class", Text(), "A class on the products sheet.", True),
         Column("future_premiums", YES_NO, "Whether they are within the boundary. If blank, they are unless a linked "
-               "policy has no cover or guarantee."),
+               "policy has no cover or guarantee. A class with a sum assured cannot leave them out."),
         Column("reviewed_every", Span(1 / 12, 125), "For level term and unit linked classes, the years from entry "
                "between the dates at which the office may cancel or fully reprice. Cover ends at the next."),
         Column("managed_fund", YES_NO, "Whether it is group pension fund management, which has the greater mass lapse.",
                default="no"),
         Column("asset_share_paid", Rate(0.01, 2), "With profits, the share of its asset share that a surrender or "
-               "maturity gets. If blank, as on the experience sheet."),
+               "maturity gets, or a whole life policy on death, in place of the experience's terminal bonus."),
     ),
 )  # fmt: skip
 SOLVENCY_FUNDS = Sheet(

@@ -12,7 +12,7 @@ from returns.loaders.office.treaties import TREATIES
 from returns.loaders.sheets.columns import code
 from returns.loaders.sheets.reader import Reader
 from returns.model.accounts import SHAREHOLDERS
-from returns.model.office import Office
+from returns.model.office import Office, may_vest
 from returns.model.solvency.market_rules import MarketRules
 from returns.model.solvency.regime import Regime
 from returns.model.solvency.risks import REMAINING
@@ -35,6 +35,18 @@ def load_classes(reader: Reader, office: Office | None) -> dict[str, ClassTerms]
         if record["reviewed_every"] and product.type not in _REVIEWABLE:
             message = f"this class is {product.type}. Only level term and unit linked cover can end at a review."
             rows.problem(row, "reviewed_every", f"{message} Remove this.")
+        assert office is not None
+        policies = office.closing.portfolio.frame
+        policies = policies[policies["class"] == product.name]
+        if record["reviewed_every"] and may_vest(policies).any():
+            rows.problem(row, "reviewed_every", "a guaranteed annuity rate outlives any review. Remove this.")
+        covered = (policies["premium"] > 0) & (policies["sum_assured"] > 0)
+        if record["future_premiums"] is False and covered.any():
+            message = (
+                f'policy "{policies["policy_id"][covered].iloc[0]}" has a sum assured, which would be valued with no '
+                "premiums to pay for it. Remove this, or give reviewed_every."
+            )
+            rows.problem(row, "future_premiums", message)
         if record["asset_share_paid"] and not product.with_profits:
             rows.problem(row, "asset_share_paid", "this class is without profits. Remove this.")
         terms[product.name] = ClassTerms(**record)
@@ -73,10 +85,9 @@ def load_funds(
 
 def _shares_profits_apart(office: Office, fund: str) -> bool:
     """All of a mutual with one fund belongs to its members, so nothing is kept from the rest."""
-    is_whole_mutual = {each.fund for each in office.products.values()} == {fund} and not office.funds[
-        fund
-    ].shareholder_share
-    return not is_whole_mutual and any(each.with_profits and each.fund == fund for each in office.products.values())
+    policies = _policies_of(office, fund)
+    is_whole_mutual = len(policies) == len(office.closing.portfolio.frame) and not office.funds[fund].shareholder_share
+    return not is_whole_mutual and bool(policies["with_profits"].any())
 
 
 def _policies_of(office: Office, fund: str) -> pd.DataFrame:

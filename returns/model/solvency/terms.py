@@ -16,7 +16,7 @@ class ClassTerms:
     managed_fund: bool = False
     """Group pension fund management, which has the greater mass lapse."""
     asset_share_paid: float | None = None
-    """In place of the experience's, and of its bonus on surrender and at maturity."""
+    """In place of the experience's, and of its scales of terminal bonus."""
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from pytest import approx
 
 from returns.engines.solvency import aggregation, operational
 from returns.engines.solvency.operational import OperationalBase
-from returns.engines.solvency.scr import REMAINING, Exposure, requirement
+from returns.engines.solvency.scr import Exposure, requirement
 from returns.loaders.solvency.regimes import rules_of
 from returns.model.solvency.capital_rules import CapitalRules
-from returns.model.solvency.risks import Loss, Module, Risk
+from returns.model.solvency.risks import REMAINING, Loss, Module, Risk
 
 EU, EU_2027, UK = (rules_of(CapitalRules, "capital", regime) for regime in ("eu", "eu-2027", "uk"))
 

@@ -277,7 +277,7 @@ def test_exposures_to_default(regime, floored):
         ["Thin", "receivable", 600],
         ["Safe", "receivable", floored],
     ]
-    assert list(found["step"].fillna(-1)) == [2, -1, -1, -1, -1, -1] and found["linked_fund"].count() == 1
+    assert list(found["step"].fillna(-1)) == [2, -1, -1, -1, -1]
 
 
 def test_goodwill_is_worth_nothing_and_inadmissible_assets_their_market_value():

@@ -86,6 +86,16 @@ def test_cover_ends_at_the_next_review():
     assert policy(office)["best_estimate"] == approx(1e8 * death - 5e5 * annuity)
 
 
+def test_a_review_on_the_valuation_date_is_past():
+    office = TERM.having(solvency_classes="class,reviewed_every\nA,1")
+    assert policy(office)["best_estimate"] == approx(1e8 * Q[60] * V - 5e5)
+
+
+def test_cover_cannot_be_valued_without_its_premiums():
+    with pytest.raises(returns.InputError, match="has a sum assured"):
+        run(TERM.having(solvency_classes="class,future_premiums\nA,no"))
+
+
 def test_the_premiums_of_pure_savings_are_outside_the_boundary():
     office = TERM.having(
         linked_terms="class,allocation\nA,90%", units="linked_fund,kind,price,in_issue\nF,accumulation,1,4000000"
@@ -107,6 +117,11 @@ def test_fixed_overheads_do_not_fall_when_policies_lapse():
     office = TERM.set("policies", premium=3000).set("experience", overheads=100_000, overheads_fixed_for=10)
     assert policy(office)["best_estimate"] == approx(CLAIMS - 6 * PREMIUMS + 1e5 * sum(V**t for t in range(10)))
     assert charge(office, "mass lapse")["gross"] == approx(0.4 * (6 * PREMIUMS - CLAIMS))
+
+
+def test_overheads_fall_with_the_policies_once_they_are_no_longer_fixed():
+    office = TERM.set("policies", premium=3000).set("experience", overheads=100_000, overheads_fixed_for=1)
+    assert charge(office, "mass lapse")["gross"] == approx(0.4 * (6 * PREMIUMS - CLAIMS - 1e5 * (ANNUITY - 1)))
 
 
 def test_each_reinsurer_has_its_own_recoverable_and_default():
@@ -149,6 +164,18 @@ def test_a_class_may_be_paid_its_asset_share_for_solvency_alone():
     assert policy(by_scale)["discretionary"] == approx(0.5 * GUARANTEED)
     office = by_scale.having(solvency_classes="class,asset_share_paid\nA,95%")
     assert policy(office)["discretionary"] == approx(0.9 * (0.95 * 16e6 - GUARANTEED))
+
+
+@pytest.mark.parametrize("withdrawals", [0, "3%"])
+def test_a_whole_life_policy_and_the_shareholders_get_all_its_asset_share(withdrawals):
+    office = WITH_PROFITS.set("products", type="whole life").set("experience", withdrawals=withdrawals)
+    found = run(office.set("policies", term="", asset_share=21_000))["classes"].iloc[0]
+    assert found["best_estimate"] + found["shareholder_transfers"] == approx(21e6)
+
+
+def test_reinsurance_leaves_the_gross_best_estimate_where_the_reserve_is_the_asset_share():
+    office = WITH_PROFITS.set("policies", asset_share="")
+    assert policy(office.set("policies", reinsured="50%"))["best_estimate"] == approx(policy(office)["best_estimate"])
 
 
 def test_a_with_profits_fund_counts_for_its_own_scr_and_its_transfers():
