@@ -16,7 +16,7 @@ from returns.model.office import Block, Office, YearEnd
 from returns.model.policy import Policy
 from returns.model.product import Product, class_basis
 from returns.model.scale import Scale
-from returns.model.vocabulary import MONTHLY, Amounts, Floats
+from returns.model.vocabulary import MONTHLY, Amounts, Floats, Lives, PolicyType
 from returns.projection.engine import Projection
 from returns.projection.timeline import Timeline, first_step, horizon, share
 
@@ -25,6 +25,8 @@ Lines = dict[str, Floats]
 
 CHUNK_CELLS = 250_000
 """Policies x steps in a chunk: enough that threads seldom wait on the interpreter, few enough to stay in cache."""
+_PLAIN_CHUNKS = 3
+"""How many times larger a chunk of plain assurances can be, since it needs so many fewer arrays."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,12 @@ def _is_uniform(term: object) -> TypeGuard[Floats]:
     return isinstance(term, np.ndarray) and bool((term == term[0]).all() or np.isnan(term).all())
 
 
+def _is_plain(policy: Policy) -> bool:
+    """With one state, no bonuses and no surrender value to work out."""
+    protection = policy.type in (PolicyType.TERM, PolicyType.DECREASING_TERM)
+    return protection and not policy.with_profits and policy.lives is not Lives.LAST_SURVIVOR
+
+
 def split(whole: Chunk, young_years: float = 0.0) -> Iterator[Chunk]:
     """Longest first, so that few steps are spent on policies that have ended."""
     policy, per_year = whole.policy, whole.per_year
@@ -106,9 +114,10 @@ def split(whole: Chunk, young_years: float = 0.0) -> Iterator[Chunk]:
     if young_years and lengths.sum() > 4 * CHUNK_CELLS:
         young = np.asarray(policy.duration)[order] < young_years
         parts = [order[young], order[~young]]
+    cells = CHUNK_CELLS * (_PLAIN_CHUNKS if _is_plain(policy) else 1)
     for part in parts:
         while len(part):
-            size = max(CHUNK_CELLS // int(lengths[part[0]]), 1)
+            size = max(cells // int(lengths[part[0]]), 1)
             yield whole.take(part[:size])
             part = part[size:]
 

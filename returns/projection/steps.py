@@ -1,5 +1,7 @@
 """The compiled steps of a projection. Arrays have one row a policy and one column a step."""
 
+import math
+
 import numpy as np
 
 from returns.actuarial.rates import BALDUCCI, CONSTANT_FORCE, UNIFORM, RatedLives, survive, write_rates
@@ -23,8 +25,8 @@ def survival(
         first_year = begin // per_year
         years = max((stop + per_year - 1) // per_year - first_year, 0)
         write_rates(rates, lives, policy, first_year, years, assumption)
-        covered = covered and not (years and np.isnan(rates[:years].sum()))
-        for year in range(years if addition else 0):
+        for year in range(years):
+            covered = covered and not math.isnan(rates[year])
             rates[year] = min(rates[year] + addition, 1.0)
         _within_years(from_anniversary, rates, years, per_year, assumption)
         found, wanted = from_anniversary[begin % per_year :], chances[policy, begin - first[policy] :]

@@ -132,14 +132,14 @@ def test_the_terms_are_as_typed():
     terms = load(
         office(
             solvency=settings(tax_rate="25%", own_shares=7),
-            solvency_classes="class,future_premiums,reviewed_every,managed_fund\nterm,,5,\nUL,no,,yes",
+            solvency_classes="class,future_premiums,reviewed_every,managed_fund\nterm,,5,\nUL,yes,,yes",
             capital="item,kind,tier,amount,opening_amount\nShares,ordinary shares,,100000,\n"
             "Notes,subordinated debt,Tier 2,15000,0",
             other_charges="risk,fund,gross,net\ndisability,,900,400\nhealth,Shareholders,50,",
         )
     ).terms
     assert (terms.symmetric_adjustment, terms.tax_rate, terms.own_shares) == (0.01, 0.25, 7)
-    assert (terms.classes["TERM"], terms.classes["UL"]) == (ClassTerms(None, 5, False), ClassTerms(False, None, True))
+    assert (terms.classes["TERM"], terms.classes["UL"]) == (ClassTerms(None, 5, False), ClassTerms(True, None, True))
     assert [(each.tier, each.opening_amount) for each in terms.capital] == [(Tier.UNRESTRICTED, 100_000), (Tier.TWO, 0)]
     assert [(each.fund, each.risk, each.loss) for each in terms.charges] == [
         ("Life fund", Risk(Module.LIFE, "disability"), Loss(900, 400)),
