@@ -43,8 +43,10 @@ def test_factors_cash_flows_and_recursion_agree(kind, data):
 @settings(max_examples=30)
 @given(data=st.data())
 def test_retrospective_equals_prospective_on_the_premium_basis(kind, data):
+    # A history is for `returns policy`, which takes no refund, indexation or reserve for paid-up expenses.
     policy = data.draw(policies(kind, lives=(Lives.SINGLE, Lives.JOINT)))
-    basis = replace(data.draw(bases(woolhouse=(False,))), zillmer=0)
+    policy = replace(policy, refund_rate=float("nan"), indexed=False, premium_indexation=0.0)
+    basis = replace(data.draw(bases(woolhouse=(False,))), zillmer=0, paid_up_expense=0)
     bonus_rate = basis.bonus_rate if basis.method is Method.BONUS_RESERVE else 0
     if kind is PolicyType.ANNUITY and policy.with_profits:
         # The loaders refuse an annuity that has both bonuses and fixed rises.

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from returns.actuarial.curves import as_scale
@@ -127,15 +128,14 @@ def units_held(year_end: YearEnd) -> dict[str, float]:
 
 def what_is_left(register: pd.DataFrame, fall: "pd.Series[float]") -> MarketStress:
     """Asset shares are taken to be a slice of all that their fund holds outside the linked funds."""
-    linked = register["linked_fund"].notna()
+    values, falls = register["solvency_value"].to_numpy(float), fall.to_numpy(float)
 
-    def by(key: str, members: "pd.Series[bool]") -> dict[str, float]:
-        values, falls = (
-            each[members].groupby(register[key][members]).sum() for each in (register["solvency_value"], fall)
-        )
-        return {str(name): left for name, left in (1 - falls / values)[values > 0].items()}
+    def by(names: "pd.Series[str]") -> dict[str, float]:
+        codes, found = pd.factorize(names)
+        held, lost = (np.bincount(codes + 1, amounts)[1:] for amounts in (values, falls))
+        return {name: 1 - loss / value for name, value, loss in zip(found, held, lost, strict=True) if value > 0}
 
-    return MarketStress(by("fund", ~linked), by("linked_fund", linked))
+    return MarketStress(by(register["fund"].where(register["linked_fund"].isna())), by(register["linked_fund"]))
 
 
 def _at_opening(terms: Terms) -> Terms:
