@@ -88,6 +88,7 @@ def value_liabilities(
                 figures[name] = np.zeros(len(frame))
             figures[name][chunk.positions] = values
         classes = added(classes, {chunk.product.name: totals})
+    workers.give_back_memory()
     policies = pd.concat(
         [frame[["policy_id", "class", "count"]], pd.DataFrame(figures, frame.index, copy=False)], axis=1
     )

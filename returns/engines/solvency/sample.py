@@ -11,13 +11,14 @@ _FEWEST = 40
 
 def weighted_sample(policies: pd.DataFrame, figures: pd.DataFrame, points: int) -> pd.DataFrame:
     """About so many rows, with their counts raised. `figures` has, for each row, the amounts whose totals are kept."""
-    held = policies[["unit_value", "capital_value", "asset_share"]].fillna(0.0).mul(policies["count"], axis=0)
-    amounts, multiples = np.hstack([figures.to_numpy(float), held.to_numpy()]), np.zeros(len(policies))
+    held, multiples = policies[["unit_value", "capital_value", "asset_share"]], np.zeros(len(policies))
     strata = policies.groupby(["class", "linked_fund"], observed=True, dropna=False, sort=False).ngroup().to_numpy()
     order = np.lexsort((policies["entry_age"] + policies["duration"], policies["term"] - policies["duration"]))
     for stratum in np.unique(strata):
         rows = order[strata[order] == stratum]
-        multiples[rows] = _multiples(amounts[rows], max(points // (strata.max() + 1), _FEWEST))
+        own = held.iloc[rows].fillna(0.0).mul(policies["count"].iloc[rows], axis=0)
+        amounts = np.hstack([figures.iloc[rows].to_numpy(float), own.to_numpy()])
+        multiples[rows] = _multiples(amounts, max(points // (strata.max() + 1), _FEWEST))
     chosen = policies[multiples > 0]
     return chosen.assign(count=chosen["count"] * multiples[multiples > 0])
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from returns import currency, progress
+from returns import currency, progress, workers
 from returns.engines.solvency.investigation import Investigation
 from returns.engines.solvency.results import Assessment
 from returns.engines.statutory.bonus import bonus_doubts
@@ -31,7 +31,9 @@ def solvency_report(reader: Reader, options: SolvencyOptions) -> Report:
     currency.use(reader.currency)
     office, investigation = given.office, Investigation(given)
     found, last = investigation.assessment, investigation.last_year
+    workers.give_back_memory()
     older, templates = bridge(office, found), fill_templates(given, found, investigation.assessed.impacts)
+    workers.give_back_memory()
     sections = [board_section(investigation, older)] if found.own_funds else []
     sections += [workings.provisions_section(found), workings.capital_section(found)]
     tables = _tables(investigation, older) | {"templates": templates.table}
