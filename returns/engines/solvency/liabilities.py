@@ -25,6 +25,8 @@ from returns.projection.runner import Assumptions, Chunk, Lines, add_lines, chun
 
 Summed = TypeVar("Summed")
 _BY_POLICY = (*LifeRisk, MarketRisk.INTEREST_UP, MarketRisk.INTEREST_DOWN)
+_NET_BY_POLICY = (LifeRisk.MASS_LAPSE, MarketRisk.INTEREST_UP, MarketRisk.INTEREST_DOWN, MarketRisk.EQUITY_TYPE_1)
+"""Those in which bonuses absorb most."""
 
 
 @dataclass(frozen=True)
@@ -185,4 +187,6 @@ def _value_chunk(
         run_off=run_off(projection, life),
         reinsurers=recoverables(projection),
     )
-    return own | {str(risk.part): each.gross for risk, each in losses.items() if risk.part in _BY_POLICY}, totals
+    own |= {str(risk.part): each.gross for risk, each in losses.items() if risk.part in _BY_POLICY}
+    own |= {f"{risk.part}, net": each.net for risk, each in losses.items() if risk.part in _NET_BY_POLICY}
+    return own, totals

@@ -41,7 +41,7 @@ class Assessment:
     policies: pd.DataFrame
     """Indexed by input row: `policy_id`, `class`, `count`, `best_estimate`, `guaranteed`, `discretionary`,
     `recoverable`, `capital_at_risk`, and the gross rise in the liability on each life risk and interest shock, under
-    its name. No time value is in them."""
+    its name. A few risks have the net rise too. No time value is in them."""
     classes: pd.DataFrame
     """Indexed by class: `description`, `fund`, `line`, `has_guarantees`, `best_estimate`, `guaranteed`,
     `discretionary`, `time_value`, `recoverable`, `guaranteed_recoverable`, `expected_default`, `risk_margin`,

@@ -18,7 +18,9 @@ def weighted_sample(policies: pd.DataFrame, figures: pd.DataFrame, points: int) 
         rows = order[strata[order] == stratum]
         own = held.iloc[rows].fillna(0.0).mul(policies["count"].iloc[rows], axis=0)
         amounts = np.hstack([figures.iloc[rows].to_numpy(float), own.to_numpy()])
-        multiples[rows] = _multiples(amounts, max(points // (strata.max() + 1), _FEWEST))
+        each = max(points // (strata.max() + 1), _FEWEST)
+        # Guarantees bite unevenly, so policies with asset shares need more.
+        multiples[rows] = _multiples(amounts, 2 * each if own["asset_share"].any() else each)
     chosen = policies[multiples > 0]
     return chosen.assign(count=chosen["count"] * multiples[multiples > 0])
 

@@ -23,7 +23,7 @@ from returns.model.solvency.scenarios import MarketState
 from returns.model.vocabulary import ANNUITIES, PolicyType
 
 MOST_POINTS = 1000
-"""Of a larger portfolio, about so many are sampled."""
+"""Of a larger portfolio, so many or rather more are sampled."""
 
 
 class Move(NamedTuple):

@@ -87,7 +87,7 @@ def _sensitivities(table: pd.DataFrame, found: Assessment) -> Table:
     }
     note = "Each is a fresh assessment, with the symmetric, volatility and matching adjustments left as they are."
     if len(found.policies) > MOST_POINTS:
-        note += f" The change is measured on a weighted sample of about {MOST_POINTS:,} policies."
+        note += " The change is measured on a weighted sample of the policies, and so is approximate."
     return frame_table("Sensitivities", "What would move the ratio", shown, ("change", ""), columns, notes=[note])
 
 

@@ -10,7 +10,9 @@ from helpers import by_hand, published_rates
 from pytest import approx
 
 import returns
+from returns.engines.solvency import values
 from returns.engines.solvency.sample import weighted_sample
+from returns.jobs.solvency import bridge
 
 AM92, V = 2360, 1 / 1.04
 Q = published_rates(AM92)
@@ -289,6 +291,14 @@ def test_the_movement_in_own_funds():
 
 def test_the_movement_fails_if_the_ledger_does_not_explain_the_assets():
     assert failed(YEAR.set("assets", market_value=20_301_000)) == {"movement", "assets.Life"}
+
+
+def test_the_arithmetic_checks_see_a_wrong_best_estimate_and_a_line_left_out(monkeypatch):
+    right, lines = values.best_estimate, bridge.adjustments
+    monkeypatch.setattr(values, "best_estimate", lambda each: values.Value(*(1.001 * x for x in right(each))))
+    monkeypatch.setattr(bridge, "adjustments", lambda found: lines(found) | {"Risk margin": 0.0})
+    checks = returns.solvency(ANNUITIES.frames()).checks
+    assert {check.name for check in checks if not check.passed} >= {"cash_flows", "bridge"}
 
 
 def test_a_weighted_sample_keeps_every_total():
