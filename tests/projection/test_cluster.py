@@ -40,7 +40,12 @@ def tasks_done(cluster):
 
 @pytest.mark.parametrize(
     ("job", "source", "options"),
-    [("prepare", OFFICE, {}), ("profit", OFFICE, {}), ("estate", INPUTS / "bunch-office", {"scenarios": 300})],
+    [
+        ("prepare", OFFICE, {}),
+        ("profit", OFFICE, {}),
+        ("estate", INPUTS / "bunch-office", {"scenarios": 300}),
+        ("solvency", INPUTS / "solvency-office", {}),
+    ],
 )
 @pytest.mark.sweep
 def test_a_cluster_gives_the_local_figures(cluster, job, source, options):
