@@ -10,6 +10,7 @@ import numpy as np
 from returns import workers
 from returns.engines.solvency.sampling import controlled
 from returns.engines.solvency.scenarios import FundPaths, NetPaths, after_tax, with_bonuses, yearly_curve
+from returns.engines.solvency.values import best_estimate
 from returns.model.solvency.scenarios import BonusRule, MarketState
 from returns.model.vocabulary import YEARLY, Floats
 from returns.projection.benefits import END, START
@@ -46,9 +47,7 @@ class Values(NamedTuple):
 
     @classmethod
     def of(cls, projection: Projection) -> "Values":
-        totals = projection.totals
-        gross = totals.claims + totals.expenses + totals.commission - totals.premiums - totals.expense_relief
-        return cls(gross, totals.net_outgo, totals.bonus_transfers)
+        return cls(*best_estimate(projection), projection.totals.bonus_transfers)
 
 
 @dataclass(frozen=True)

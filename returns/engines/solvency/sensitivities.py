@@ -46,6 +46,7 @@ class Sensitivity(NamedTuple):
     change: str
     own_funds: float
     scr: float
+    other_stress_bites: bool
 
 
 def _after(position: Position, move: Move) -> Position | None:
@@ -138,4 +139,6 @@ def sensitivities(position: Position, guarantees: Guarantees, base: Assessment) 
         assert after_change.own_funds is not None and start.own_funds is not None
         rise = after_change.own_funds.eligible_for_scr.total - start.own_funds.eligible_for_scr.total
         scr = base.scr.total + after_change.scr.total - start.scr.total
-        yield Sensitivity(name, base.own_funds.eligible_for_scr.total + rise, scr)
+        yield Sensitivity(
+            name, base.own_funds.eligible_for_scr.total + rise, scr, after_change.scr.scenarios != start.scr.scenarios
+        )

@@ -88,6 +88,10 @@ def _sensitivities(table: pd.DataFrame, found: Assessment) -> Table:
     note = "Each is a fresh assessment, with the symmetric, volatility and matching adjustments left as they are."
     if len(found.policies) > MOST_POINTS:
         note += " The change is measured on a weighted sample of the policies, and so is approximate."
+    if switching := list(table["change"][table["other_stress_bites"]].str.lower()):
+        note += f" The SCR may jump where another interest, lapse or currency stress bites: {'; '.join(switching)}."
+    if found.own_funds.ring_fenced_deduction:
+        note += " A ring-fenced fund with assets to spare counts for its own SCR, so own funds rise and fall with that."
     return frame_table("Sensitivities", "What would move the ratio", shown, ("change", ""), columns, notes=[note])
 
 
