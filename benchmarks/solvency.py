@@ -21,9 +21,8 @@ def scenarios(out: Path) -> None:
     without, with_them = (
         _timed("solvency", INPUTS / "sample-office.xlsx", out, "--scenarios", n)[0] for n in (0, 1000)
     )
-    print(
-        f"1,000 scenarios on the sample office: {with_them:.1f} s against {without:.1f} s, or {with_them / without:.1f}x"
-    )
+    ratio = with_them / without
+    print(f"1,000 scenarios on the sample office: {with_them:.1f} s against {without:.1f} s, or {ratio:.1f}x")
 
 
 def enlarged(scratch: Path, copies: int) -> None:
