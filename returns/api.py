@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
-from typing import ParamSpec, TypeAlias, TypedDict, TypeVar, Unpack
+from typing import ParamSpec, TypeAlias, TypedDict, TypeVar, Unpack, cast
 
 import pandas as pd
 
@@ -155,6 +155,58 @@ def solvency(
 
     options = SolvencyOptions(regime, curve, curve_name, date, scenarios, seed, scenario_file, volatility_adjustment)
     return _run_on(office, reading, lambda reader: solvency_report(reader, options), out, formats, scheduler, listing)
+
+
+@_reads_files()
+def review(
+    published: Source | Sequence[Source],
+    *,
+    insurer: str | None = None,
+    date: dt.date | str | None = None,
+    unit: float | str | None = None,
+    regime: str | None = None,
+    to: dt.date | str | None = None,
+    equities: float | str | None = None,
+    property: float | str | None = None,
+    interest: float | str | None = None,
+    spreads: float | str | None = None,
+    out: Folder | None = None,
+    formats: Formats = FORMATS,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Insurers' published templates, in any number of files: tables `templates` and `recomputed`, among others."""
+    from returns.jobs.review.report import review_report
+    from returns.loaders.review.load import ReviewOptions
+
+    sources = list(published) if isinstance(published, list | tuple) else [cast(Source, published)]
+    options = ReviewOptions(insurer, date, unit, regime, to, equities, property, interest, spreads)
+    read = list[Path]()
+    return _run(lambda: review_report(sources, ReadOptions(**reading), options, read), out, formats, read)
+
+
+@_reads_files()
+def ifrs17(
+    source: Source,
+    *,
+    curve: Source | None = None,
+    curve_name: str | None = None,
+    scenarios: int | str | None = None,
+    seed: int | str | None = None,
+    scenario_file: Source | None = None,
+    out: Folder | None = None,
+    formats: Formats = FORMATS,
+    listing: bool = True,
+    scheduler: str | None = None,
+    **reading: Unpack[Reading],
+) -> Result:
+    """IFRS 17, from an office or from cash flows by group: tables `groups` and `forms`, among others."""
+    from returns.jobs.ifrs17.report import ifrs17_report
+    from returns.loaders.solvency.load import SolvencyOptions
+
+    options = SolvencyOptions(
+        curve=curve, curve_name=curve_name, scenarios=scenarios, seed=seed, scenario_file=scenario_file
+    )
+    return _run_on(source, reading, lambda reader: ifrs17_report(reader, options), out, formats, scheduler, listing)
 
 
 @_reads_files()

@@ -15,6 +15,8 @@ import typer
 import returns
 from returns.cli.options import (
     ALL_FORMATS,
+    Curve,
+    CurveName,
     Date,
     Format,
     Interest,
@@ -22,6 +24,7 @@ from returns.cli.options import (
     Mortality,
     Out,
     PolicyId,
+    Regime,
     ScenarioFile,
     Scenarios,
     Scheduler,
@@ -70,7 +73,7 @@ def _returns(
     """
 
 
-def _compute(job: Callable[..., "returns.Result"], source: Path, arguments: dict[str, Any]) -> None:
+def _compute(job: Callable[..., "returns.Result"], source: Path | list[Path], arguments: dict[str, Any]) -> None:
     """`arguments` are the command's own, which have the names of the function's keywords."""
     keywords = {name: value for name, value in arguments.items() if value is not source and name != "reading"}
     with running():
@@ -82,11 +85,9 @@ def _compute(job: Callable[..., "returns.Result"], source: Path, arguments: dict
 @reads_files()
 def solvency(
     office: Input,
-    regime: Annotated[str | None, typer.Option(metavar="eu|eu-2027|uk", help="The rules to follow.")] = None,
-    curve: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="EIOPA's monthly workbook, or a table of spot rates.")
-    ] = None,
-    curve_name: Annotated[str | None, typer.Option(metavar="NAME", help="Which of its curves, as in Euro.")] = None,
+    regime: Regime = None,
+    curve: Curve = None,
+    curve_name: CurveName = None,
     volatility_adjustment: Annotated[
         str | None, typer.Option(metavar="RATE", help='As in 0.14%, or "published" for the one in the workbook.')
     ] = None,
@@ -102,6 +103,52 @@ def solvency(
 ) -> None:
     """Find the Solvency II or Solvency UK balance sheet and capital requirements, and fill in the templates."""
     _compute(returns.solvency, office, locals())
+
+
+def _move(text: str) -> Any:
+    return typer.Option(metavar="MOVE", help=text, rich_help_panel="Rolling forward")
+
+
+@app.command()
+@reads_files()
+def review(
+    published: Annotated[list[Path], typer.Argument(help="Tables, workbooks, PDF reports, or folders of them.")],
+    insurer: Annotated[str | None, typer.Option(metavar="NAME", help="For a file that does not say.")] = None,
+    date: Annotated[str | None, typer.Option("--date", metavar="DATE", help="For a file that does not say.")] = None,
+    unit: Annotated[str | None, typer.Option(metavar="N", help="As in 1000, for a file that does not say.")] = None,
+    regime: Regime = None,
+    to: Annotated[
+        str | None, typer.Option(metavar="DATE", help="A later date.", rich_help_panel="Rolling forward")
+    ] = None,
+    equities: Annotated[str | None, _move("In their prices, as in -25%.")] = None,
+    property: Annotated[str | None, _move("In its prices, as in -10%.")] = None,
+    interest: Annotated[str | None, _move("In risk-free rates, as in 0.5%.")] = None,
+    spreads: Annotated[str | None, _move("In those of corporate bonds, as in 1%.")] = None,
+    out: Out = Path("out/review"),
+    formats: Format = ALL_FORMATS,
+    **reading: Any,
+) -> None:
+    """Recompute, restate, roll forward and compare insurers' published solvency templates."""
+    _compute(returns.review, published, locals())
+
+
+@app.command()
+@reads_files()
+def ifrs17(
+    source: Input,
+    curve: Curve = None,
+    curve_name: CurveName = None,
+    scenarios: Scenarios = None,
+    seed: Seed = None,
+    scenario_file: ScenarioFile = None,
+    out: Out = Path("out/ifrs17"),
+    formats: Format = ALL_FORMATS,
+    listing: Listing = True,
+    scheduler: Scheduler = None,
+    **reading: Any,
+) -> None:
+    """Measure groups of contracts under IFRS 17, from an office or from cash flows by group."""
+    _compute(returns.ifrs17, source, locals())
 
 
 @app.command()

@@ -23,6 +23,9 @@ Scheduler = Annotated[
 Scenarios = Annotated[str | None, typer.Option(metavar="N", help="How many to generate; 0 for none.")]
 Seed = Annotated[str | None, typer.Option(metavar="N", help="The generator's seed.")]
 ScenarioFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Scenarios of your own.")]
+Curve = Annotated[Path | None, typer.Option(metavar="FILE", help="EIOPA's monthly workbook, or a table of spot rates.")]
+CurveName = Annotated[str | None, typer.Option(metavar="NAME", help="Which of its curves, as in Euro.")]
+Regime = Annotated[str | None, typer.Option(metavar="eu|eu-2027|uk", help="The rules to follow.")]
 PolicyId = Annotated[str | None, typer.Option("--policy", metavar="ID", help="One policy alone, step by step.")]
 Listing = Annotated[
     bool,

@@ -1,0 +1,1 @@
+"""Insurers seen from outside, through their published templates."""

@@ -1,0 +1,1 @@
+"""`ifrs17`: the statements and disclosures."""

@@ -1,0 +1,1 @@
+"""`review`: insurers from their published solvency templates."""

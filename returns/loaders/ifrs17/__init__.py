@@ -1,0 +1,1 @@
+"""The further sheets of `ifrs17`."""

@@ -1,0 +1,1 @@
+"""Published solvency templates, from tables, workbooks and PDF reports."""
