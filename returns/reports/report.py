@@ -152,6 +152,18 @@ class Headline:
 
 
 @dataclass(frozen=True)
+class Findings:
+    """The first page: a few plain sentences, and one chart."""
+
+    found: Sequence[str] = ()
+    moved: Sequence[str] = ()
+    """What has changed since last year, and why."""
+    attention: Sequence[str] = ()
+    """Bad news that no failed check gives, such as a fund that cannot pay its way."""
+    chart: Chart | None = None
+
+
+@dataclass(frozen=True)
 class Report:
     """`tables` are the unrounded data, written as CSV. Those in `listings` also get a sheet of the workbook."""
 
@@ -172,6 +184,9 @@ class Report:
     input_file: str = ""
     """The input's name, if it is one file."""
     currency: str = field(default_factory=currency.symbol)
+    findings: Findings = Findings()
+    standing: str = ""
+    """For the cover: which rules the report follows, and what it is not for."""
 
     @property
     def forms(self) -> list[Table]:
@@ -187,6 +202,10 @@ class Report:
     @property
     def failures(self) -> list[Check]:
         return [check for check in self.checks if not check.passed]
+
+    @property
+    def is_all_well(self) -> bool:
+        return not (self.failures or self.findings.attention)
 
     @property
     def checks_by_kind(self) -> dict[str, list[Check]]:
