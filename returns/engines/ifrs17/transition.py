@@ -1,0 +1,42 @@
+"""A group's first balances, where they cannot be rebuilt in full (C6 to C24)."""
+
+from dataclasses import replace
+
+from returns.engines.ifrs17.values import liability
+from returns.model.ifrs17.estimates import first
+from returns.model.ifrs17.groups import Group, Model, Past, Standing
+
+
+def at_fair_value(group: Group, standing: Standing, fair_value: float) -> Standing:
+    """C20. The fair value is that of the liability for remaining coverage, so negative for an asset.
+
+    A treaty keeps the loss-recovery component that `standing` has (C20A).
+    """
+    margin = fair_value - liability(group, standing).fulfilment
+    if group.held:
+        return replace(standing, balances=replace(standing.balances, csm=margin))
+    return _with_margin(standing, margin)
+
+
+def margin_before_release(group: Group, standing: Standing, past: Past) -> float:
+    """The CSM that the modified retrospective approach rebuilds, or the loss if it is negative."""
+    if group.model is Model.VARIABLE_FEE:  # C17
+        fee = past.underlying_items - liability(group, standing).fulfilment
+        return fee + past.charges - past.outgo - past.risk_released
+    estimate = standing.estimate  # C12 to C14
+    net_outflows = float(estimate.flows.net.sum()) + first(estimate.options) + past.outgo - past.premiums
+    return -(net_outflows - past.discount + first(estimate.risk) + past.risk_released)
+
+
+def modified_retrospective(group: Group, standing: Standing, past: Past) -> Standing:
+    """For contracts issued. Under the variable fee approach, no loss component is carried in (C17(e))."""
+    margin = margin_before_release(group, standing, past)
+    if margin < 0 and group.model is Model.VARIABLE_FEE:
+        return _with_margin(standing, 0.0)
+    released = margin * past.share_of_units if past.csm_released is None else past.csm_released
+    return _with_margin(standing, margin - released)
+
+
+def _with_margin(standing: Standing, margin: float) -> Standing:
+    balances = replace(standing.balances, csm=max(margin, 0.0), loss_component=max(-margin, 0.0))
+    return replace(standing, balances=balances)
