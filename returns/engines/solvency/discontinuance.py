@@ -100,7 +100,7 @@ class Discontinuance:
         kept = self._part_kept()
         if not kept.any():
             return self.surrendered
-        values = Projections.of(self.base.total.altered(lambda policy: self._reduced(policy, kept[:, None]))).values
+        values = self.base.of(self.base.total.altered(lambda policy: self._reduced(policy, kept[:, None]))).values
         return Values(*(_either(kept > 0, *pair) for pair in zip(values, self.surrendered, strict=True)))
 
     def mass_lapse(self, leaving: float) -> Losses:

@@ -47,6 +47,13 @@ def value_guarantees(position: Position, plan: ScenarioPlan | None, others: Mapp
         for name, value in position.liabilities.classes.items()
         if position.year_end.products[name].with_profits
     }
+    return guarantees_of(position, plan, central, _market_states(position) | dict(others) if plan else {})
+
+
+def guarantees_of(
+    position: Position, plan: ScenarioPlan | None, central: ByClass, states: Mapping[str, MarketState]
+) -> Guarantees:
+    """`central` is each with-profits class's best estimate. The time value is also found in each of the `states`."""
     stated: dict[str, float] = {}
     for fund, terms in position.terms.funds.items():
         if terms.time_value is not None:
@@ -60,7 +67,7 @@ def value_guarantees(position: Position, plan: ScenarioPlan | None, others: Mapp
             "Ask for scenarios on the solvency sheet, or give each fund's time_value on the solvency_funds sheet."
         )
         return Guarantees(stated, warnings=warnings)
-    found = _on_scenarios(position, plan, central, others)
+    found = _on_scenarios(position, plan, central, states)
     rises = {
         state: {name: _rise(found.by_class[name] - found.ceded_by_class[name], value) for name, value in values.items()}
         for state, values in found.stressed.items()
@@ -76,19 +83,23 @@ def _rise(before: float, after: float) -> float:
     return 0.0 if math.isclose(before, after, rel_tol=1e-12) else after - before
 
 
+def _market_states(position: Position) -> dict[str, MarketState]:
+    curve = position.curves.adjusted
+    shocked: dict[str, Floats] = {MarketRisk.INTEREST_UP: curve.up, MarketRisk.INTEREST_DOWN: curve.down}
+    return {
+        name: MarketState(shocked.get(name, curve.rates), stress.funds)
+        for name, stress in position.market_stresses.items()
+    }
+
+
 def _on_scenarios(
-    position: Position, plan: ScenarioPlan, central: ByClass, others: Mapping[str, MarketState]
+    position: Position, plan: ScenarioPlan, central: ByClass, states: Mapping[str, MarketState]
 ) -> TimeValue:
     year_end, curve = position.year_end, position.curves.adjusted
     policies = year_end.portfolio.frame
     year_end = replace(year_end, portfolio=replace(year_end.portfolio, frame=policies[policies["class"].isin(central)]))
-    shocked: dict[str, Floats] = {MarketRisk.INTEREST_UP: curve.up, MarketRisk.INTEREST_DOWN: curve.down}
-    states = {
-        name: MarketState(shocked.get(name, curve.rates), stress.funds)
-        for name, stress in position.market_stresses.items()
-    }
     mixes = {} if position.holdings is None else asset_mixes(position.holdings)
-    return time_value(year_end, position.assumptions, curve.rates, mixes, plan, states | dict(others), central)
+    return time_value(year_end, position.assumptions, curve.rates, mixes, plan, states, central)
 
 
 def asset_mixes(holdings: pd.DataFrame) -> dict[str, AssetMix]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from returns import workers
 from returns.engines.solvency.discontinuance import Discontinuance, now
-from returns.engines.solvency.life_stresses import Losses, life_losses, without_fixed_overheads
+from returns.engines.solvency.life_stresses import Losses, catastrophe_losses, life_losses, without_fixed_overheads
 from returns.engines.solvency.recoverables import Recoverable, recoverables
 from returns.engines.solvency.run_off import Outlook, outlook, run_off
 from returns.engines.solvency.values import Projections, Values, best_estimate
@@ -159,6 +159,7 @@ def _value_chunk(
     (total, guaranteed), varying = base.values, without_fixed_overheads(base)
     leaving, managed = Discontinuance(varying), terms.classes[projection.product.name].managed_fund
     life = life_losses(base, varying, rules)
+    life[LifeRisk.CATASTROPHE] = catastrophe_losses(varying, rules)
     life[LifeRisk.MASS_LAPSE] = leaving.mass_lapse(rules.mass_lapse_of_managed_funds if managed else rules.mass_lapse)
     losses = {Risk(Module.LIFE, risk): life[risk] for risk in LifeRisk if risk in life}
     for name, stress in market.items():

@@ -100,8 +100,13 @@ def without_fixed_overheads(base: Projections) -> Projections:
     return base.on(lambda each: replace(each, overheads=replace(overheads, concentration=later)))
 
 
+def catastrophe_losses(varying: Projections, rules: LifeRules) -> Losses:
+    stressed = varying.on(partial(catastrophe, addition=rules.catastrophe))
+    return Losses.where_provisions_rise(stressed.values.less(varying.values))
+
+
 def life_losses(base: Projections, varying: Projections, rules: LifeRules) -> dict[LifeRisk, Losses]:
-    """All but the mass lapse. `varying` is without the fixed overheads."""
+    """All but the mass lapse and the catastrophe. `varying` is without the fixed overheads."""
     before = varying.values
 
     def where_worse(change: Change) -> Losses:
@@ -120,5 +125,4 @@ def life_losses(base: Projections, varying: Projections, rules: LifeRules) -> di
         LifeRisk.EXPENSE: Losses.of_all(expensive.values.less(base.values)),
         LifeRisk.LAPSE_UP: on_options(lapse_up),
         LifeRisk.LAPSE_DOWN: on_options(lapse_down),
-        LifeRisk.CATASTROPHE: where_worse(partial(catastrophe, addition=rules.catastrophe)),
     }

@@ -1,6 +1,7 @@
 """A chunk's cash flows year by year, and how each of its life risks runs off."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -104,14 +105,16 @@ def outlook(both: Projections) -> Outlook:
     return Outlook(by_year, provision[years], discretionary[years], interest, _paid_early(projection), value)
 
 
-def _drivers(projection: Projection) -> dict[LifeRisk, Floats]:
+def value_to_come(projection: Projection, line: Amounts) -> Floats:
     """For each policy, at the start of each year."""
     discount = projection.economy.discount[START]
+    values = yearly(np.broadcast_to(line * discount, projection.now.shape), projection)
+    return np.asarray(values[:, ::-1].cumsum(axis=1)[:, ::-1] / discount[:: projection.now.per_year])
 
-    def to_come(line: Amounts) -> Floats:
-        values = yearly(np.broadcast_to(line * discount, projection.now.shape), projection)
-        return np.asarray(values[:, ::-1].cumsum(axis=1)[:, ::-1] / discount[:: projection.now.per_year])
 
+def risk_drivers(projection: Projection) -> dict[LifeRisk, Floats]:
+    """For each policy, at the start of each year."""
+    to_come = partial(value_to_come, projection)
     states = [state for state in projection.states if state.timeline.policy.type is not PolicyType.ANNUITY]
     years_in_force = to_come(projection.in_force)
     years_free_to_leave = to_come(sum((state.account.in_force for state in states), 0.0))
@@ -132,5 +135,5 @@ def run_off(projection: Projection, losses: Mapping[LifeRisk, Losses]) -> dict[L
     """The gross and the net loss at the start of each year. Each policy's falls as its own driver does."""
     return {
         risk: share(np.stack([losses[risk].gross, losses[risk].net]), np.stack([driver[:, 0]] * 2)) @ driver
-        for risk, driver in _drivers(projection).items()
+        for risk, driver in risk_drivers(projection).items()
     }

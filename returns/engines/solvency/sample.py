@@ -20,12 +20,12 @@ def weighted_sample(policies: pd.DataFrame, figures: pd.DataFrame, points: int) 
         amounts = np.hstack([figures.iloc[rows].to_numpy(float), own.to_numpy()])
         each = max(points // (strata.max() + 1), _FEWEST)
         # Guarantees bite unevenly, so policies with asset shares need more.
-        multiples[rows] = _multiples(amounts, 2 * each if own["asset_share"].any() else each)
+        multiples[rows] = sample_multiples(amounts, 2 * each if own["asset_share"].any() else each)
     chosen = policies[multiples > 0]
     return chosen.assign(count=chosen["count"] * multiples[multiples > 0])
 
 
-def _multiples(amounts: Floats, points: int) -> Floats:
+def sample_multiples(amounts: Floats, points: int) -> Floats:
     """Rows are taken at even steps through their running size, so the largest are always taken."""
     totals = np.abs(amounts).sum(axis=0)
     if len(amounts) <= points or not totals.any():
@@ -37,9 +37,8 @@ def _multiples(amounts: Floats, points: int) -> Floats:
     multiples = np.zeros(len(amounts))
     multiples[taken] = _raked(1 / chances[taken], shares[taken], shares.sum(axis=0))
     # Where no weights meet the totals, a larger sample is taken.
-    return (
-        multiples if np.allclose(multiples @ shares, shares.sum(axis=0), atol=1e-7) else _multiples(amounts, 2 * points)
-    )
+    met = np.allclose(multiples @ shares, shares.sum(axis=0), atol=1e-7)
+    return multiples if met else sample_multiples(amounts, 2 * points)
 
 
 def _raked(weights: Floats, amounts: Floats, totals: Floats) -> Floats:

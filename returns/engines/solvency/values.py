@@ -55,8 +55,16 @@ class Projections:
         return cls(projection, projection.on(without_bonuses(projection.experience)))
 
     def on(self, change: Callable[[Experience], Experience]) -> "Projections":
-        return Projections.of(self.total.on(change(self.total.experience)))
+        return self.of(self.total.on(change(self.total.experience)))
 
     @property
     def values(self) -> Values:
         return Values(best_estimate(self.total), best_estimate(self.guaranteed))
+
+
+class WithBonuses(Projections):
+    """For a use that never holds bonuses apart: they count as guaranteed, and nothing is projected twice."""
+
+    @classmethod
+    def of(cls, projection: Projection) -> Projections:
+        return cls(projection, projection)
