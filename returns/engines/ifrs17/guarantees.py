@@ -90,7 +90,7 @@ def guarantee_costs(
     *,
     opening: bool = False,
 ) -> GuaranteeCosts:
-    """`stated` is by fund, at this date. Any other fund has what `solvency` states for it, or finds on its scenarios."""
+    """`stated` is by fund, at this date. Another fund has what `solvency` states for it, or finds on scenarios."""
     if solvency:
         theirs = {n: f.opening_time_value if opening else f.time_value for n, f in solvency.terms.funds.items()}
         stated = {fund: amount for fund, amount in theirs.items() if amount is not None} | dict(stated)
