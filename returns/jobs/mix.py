@@ -14,7 +14,7 @@ from returns.jobs.parts.valuation import described
 from returns.loaders.mutual import TRANCHES, load_mutual
 from returns.loaders.sheets.reader import Reader
 from returns.model.mutual import Lever, Mutual
-from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Paragraph, Report, Section
+from returns.reports.report import Block, Chart, ChartKind, Column, Findings, Headline, Report, Section
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import facts_table, frame_table
 
@@ -61,7 +61,6 @@ def mix_report(reader: Reader) -> Report:
             Headline("Overheads", mix.overheads),
         ],
         sections=[
-            Section("What matters most", _conclusions(mix, mutual)),
             Section("Margins and overheads", _margin_blocks(tables["margins"], mix, mutual)),
             Section("Keeping the return as it is", offsets),
             Section("Implied bonus rates", _bonus_blocks(tables["implied_bonus"], tables["ratios"], mutual)),
@@ -77,6 +76,7 @@ def mix_report(reader: Reader) -> Report:
         listings=["years"] * (not tables["margins"]["worked_out"].isna().all()),
         assumptions={"mutual": described(mutual), "reading": reader.choices},
         inputs=reader.book.hashes,
+        findings=_findings(mix, mutual),
     )
 
 
@@ -288,7 +288,7 @@ def _advice(ratio: float) -> str:
     )
 
 
-def _conclusions(mix: Mix, mutual: Mutual) -> list[Block]:
+def _findings(mix: Mix, mutual: Mutual) -> Findings:
     ratio = mix.expense_ratio
 
     def bonus(changes: dict[Lever, float]) -> str:
@@ -305,28 +305,25 @@ def _conclusions(mix: Mix, mutual: Mutual) -> list[Block]:
         names = " or ".join(_move_name(lever, word, mutual).lower() for lever, word, _ in moves)
         return f"{names}, which takes the bonus to {bonus({moves[0][0]: moves[0][2] * mutual.variation})}"
 
-    text = (
-        f"Overheads are {ratio:.2f} times the profit on non-profit business. {_advice(ratio)} "
+    found = [
+        f"Overheads are {ratio:.2f} times the profit on non-profit business. {_advice(ratio)}",
         f"From a bonus of {mutual.bonus_rate:.2%}, the worst of the changes tried is {extreme(min(gains.values()))}. "
-        f"The best is {extreme(max(gains.values()))}."
-    )
-    blocks: list[Block] = [Paragraph(text)]
+        f"The best is {extreme(max(gains.values()))}.",
+    ]
     if any(mutual.plan.values()):
         after = mix.after(mutual.plan)
         changes = ", ".join(f"{_NAMES[lever]} {change:+.1%}" for lever, change in mutual.plan.items())
         outcome = (
             f"a return of {with_unit(after.return_per_policy, Style.PENCE)} and a bonus of {bonus(dict(mutual.plan))}"
         )
-        blocks.append(Paragraph(f"With {changes}, a with-profits policy gets {outcome}.", "The plan"))
+        found.append(f"Under the plan, with {changes}, a with-profits policy gets {outcome}.")
     series = {
         f"{word.capitalize()} {mutual.variation * 100:g}%": [gain for move, gain in gains.items() if move[1] == word]
         for word in ("up", "down")
     }
     levers = [name.capitalize() for name in _NAMES.values()]
-    return [
-        *blocks,
-        Chart("The change in the return per policy", ChartKind.BARS, "", currency.symbol(), levers, series),
-    ]
+    chart = Chart("The change in the return per policy", ChartKind.BARS, "", currency.symbol(), levers, series)
+    return Findings(found, chart=chart)
 
 
 def _checks(margins: Margins, mix: Mix, offsets: pd.DataFrame) -> list[Check]:

@@ -19,8 +19,8 @@ from returns.jobs.parts.bases_statement import bases_blocks, basis_settings
 from returns.loaders.office.single_policy import Alteration, PolicyQuestion, load_policy
 from returns.loaders.sheets.reader import Reader
 from returns.model.vocabulary import CONTINUOUS, Method, PolicyType
-from returns.reports.report import Chart, ChartKind, Column, Headline, Report, Section
-from returns.reports.styles import Style
+from returns.reports.report import Chart, ChartKind, Column, Findings, Headline, Report, Section
+from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table
 
 _CAPTIONS = {
@@ -84,7 +84,7 @@ def policy_report(settings: Mapping[str, object]) -> Report:
         period="",
         headlines=headlines,
         sections=[
-            Section("Policy values", [table, chart]),
+            Section("Policy values", [table]),
             Section("The basis", bases_blocks({"Assumption": basis}, {})),
         ],
         tables=tables,
@@ -92,6 +92,15 @@ def policy_report(settings: Mapping[str, object]) -> Report:
         warnings=[str(warning) for warning in reader.findings.warnings],
         assumptions={"policy": asdict(policy), "basis": basis_settings(basis)} | _other_assumptions(asked),
         inputs=reader.book.hashes,
+        findings=Findings([_finding(headlines[0], at)], chart=chart),
+    )
+
+
+def _finding(premium: Headline, values: "pd.Series[float]") -> str:
+    amount, highest = (with_unit(each, premium.style) for each in (premium.value, values.max()))
+    return (
+        f"The {premium.label.lower()} is {amount}. The policy's value is at its highest, {highest}, at duration "
+        f"{values.idxmax():g}."
     )
 
 

@@ -12,6 +12,7 @@ from returns.engines.profit.profit_tests import profit_test
 from returns.engines.statutory.bonus import bonus_doubts
 from returns.jobs.parts import projection as shared
 from returns.jobs.parts import valuation as parts
+from returns.jobs.parts.wording import largest, money
 from returns.loaders.office.load import Overrides, Purpose, load_office
 from returns.loaders.sheets.reader import Reader
 from returns.model.office import Office, YearEnd
@@ -22,7 +23,7 @@ from returns.projection.benefits import END
 from returns.projection.economy import Economy
 from returns.projection.engine import Projection
 from returns.projection.runner import Lines, expected, gather, total_lines, yearly_flow, yearly_held
-from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
+from returns.reports.report import Block, Chart, ChartKind, Column, Findings, Headline, Report, Section, Table
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
 
@@ -41,6 +42,13 @@ _FLOWS = {
     "transfers": "To shareholders",
 }
 _VALUES = {name: f"pv_{name}" for name in ("premiums", "claims", "expenses", "commission", "net")}
+_HEADLINES = {
+    "premiums": "Value of premiums",
+    "claims": "Value of claims",
+    "expenses": "Value of expenses",
+    "commission": "Value of commission",
+    "net": "Value of the net cash flow",
+}
 _YEARS_SHOWN = 45
 
 
@@ -168,7 +176,7 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
         ),
         "policies": parts.policy_listing(policies.drop(columns="pv_retained")),
     }
-    sections = [Section("Present values", _value_blocks(classes, yearly)), Section("Cash flows", [_flow_table(yearly)])]
+    sections = [Section("Present values", [_values_table(classes)]), Section("Cash flows", [_flow_table(yearly)])]
     if policy_id is not None:
         (steps,) = gather(year_end, expected(office), partial(_steps, basis), "Projecting")[1].values()
         tables["steps"] = pd.DataFrame({"step": np.arange(len(steps["duration"])) + 1} | steps)
@@ -188,10 +196,7 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
         title="Projection" if policy_id is None else f"Projection of policy {policy_id}",
         subject=office.name,
         period=f"From {parts.long_date(year_end.date)}" if year_end.date else "",
-        headlines=[
-            Headline(f"Value of {name}".replace("of net", "of the net cash flow"), totals[column])
-            for name, column in _VALUES.items()
-        ],
+        headlines=[Headline(label, totals[_VALUES[name]]) for name, label in _HEADLINES.items()],
         sections=[
             *sections,
             Section(
@@ -208,15 +213,43 @@ def project_report(reader: Reader, overrides: Overrides, policy_id: str | None =
         listings=["policies" if policy_id is None else "steps"],
         assumptions=parts.assumptions(office, reader) | shared.experience_assumptions(office),
         inputs=reader.book.hashes,
+        findings=_findings(office, classes.set_index("class"), yearly, tables.get("profit_tests")),
     )
 
 
-def _value_blocks(classes: pd.DataFrame, yearly: pd.DataFrame) -> list[Block]:
+def _findings(office: Office, classes: pd.DataFrame, yearly: pd.DataFrame, tests: pd.DataFrame | None) -> Findings:
+    totals = classes.sum()
+    outgo = totals["pv_claims"] + totals["pv_expenses"] + totals["pv_commission"]
+    found = [
+        f"On the experience assumed, future claims, expenses and commission are worth {money(outgo)}, and future "
+        f"premiums {money(totals['pv_premiums'])}.",
+        f"With the opening reserve of {money(totals['opening_reserve'])}, and after reinsurance and tax, the future "
+        f"surpluses are worth {money(totals['pv_surplus'])}.",
+    ]
+    short = {str(name): -surplus for name, surplus in classes["pv_surplus"].items() if surplus < 0}
+    with_profits = {name: short.pop(name) for name in list(short) if office.products[name].with_profits}
+    if names := largest(with_profits, most=5):
+        found.append(f"The bonuses assumed need assets beyond the reserves in {names}.")
+    attention = []
+    if names := largest(short, most=5):
+        attention.append(f"On this experience the reserves are too small in {names}.")
+    if tests is not None and len(tests):
+        new = {name: -value for name, value in tests[["class", "present_value"]].values if value < 0}
+        if losses := largest(new, most=5):
+            attention.append(f"New business in these classes makes a loss, of the present value shown: {losses}.")
+    return Findings(found, attention=attention, chart=_flow_chart(yearly))
+
+
+def _values_table(classes: pd.DataFrame) -> Table:
     style = shared.money_style(classes[list(_VALUES.values())])
     columns = {column: Column(name.capitalize(), style) for name, column in _VALUES.items()}
     columns |= {"opening_reserve": Column("Opening reserve", style), "pv_surplus": Column("Future surpluses", style)}
     note = "At the earned rate after tax. The first five are before reinsurance and tax relief; the last two are after."
-    shown, (unit, divisor) = yearly[:_YEARS_SHOWN], shared.in_unit(style)
+    return frame_table("Present values", "By class", classes, ("class", "Class"), columns, "Total", [note])
+
+
+def _flow_chart(yearly: pd.DataFrame) -> Chart:
+    shown, (unit, divisor) = yearly[:_YEARS_SHOWN], shared.in_unit(shared.money_style(yearly[list(_FLOWS)]))
     claims = shown[["death_claims", "surrenders", "maturities", "annuities"]].sum(axis=1)
     series = {
         "Premiums": shown["premiums"],
@@ -224,7 +257,7 @@ def _value_blocks(classes: pd.DataFrame, yearly: pd.DataFrame) -> list[Block]:
         "Expenses and commission": shown["expenses"] + shown["commission"],
         "Surplus": shown["surplus"],
     }
-    chart = Chart(
+    return Chart(
         "Cash flows by year",
         ChartKind.LINES,
         "Year",
@@ -232,7 +265,6 @@ def _value_blocks(classes: pd.DataFrame, yearly: pd.DataFrame) -> list[Block]:
         shown["year"].tolist(),
         {name: (line / divisor).tolist() for name, line in series.items()},
     )
-    return [frame_table("Present values", "By class", classes, ("class", "Class"), columns, "Total", [note]), chart]
 
 
 def _flow_table(flows: pd.DataFrame) -> Block:

@@ -1,12 +1,15 @@
 """`value`: every policy's value, and the totals by class."""
 
+import pandas as pd
+
 from returns import currency, progress
 from returns.engines.statutory.bonus import bonus_doubts
 from returns.engines.statutory.valuation import AMOUNTS, value_portfolio
 from returns.jobs.parts import valuation as parts
+from returns.jobs.parts.wording import counted, largest, money
 from returns.loaders.office.load import Overrides, Purpose, load_office
 from returns.loaders.sheets.reader import Reader
-from returns.reports.report import Column, Headline, Report, Section
+from returns.reports.report import Column, Findings, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
 
@@ -49,7 +52,7 @@ def value_report(reader: Reader, overrides: Overrides) -> Report:
         command="value",
         title="Valuation of policies",
         subject=office.name,
-        period=f"at {parts.long_date(office.closing.date)}" if office.closing.date else "",
+        period=f"At {parts.long_date(office.closing.date)}" if office.closing.date else "",
         headlines=headlines,
         sections=[
             Section("Results", [summary]),
@@ -62,4 +65,17 @@ def value_report(reader: Reader, overrides: Overrides) -> Report:
         listings=["policies"],
         assumptions=parts.assumptions(office, reader),
         inputs=reader.book.hashes,
+        findings=_findings(classes.set_index("class")),
     )
+
+
+def _findings(classes: pd.DataFrame) -> Findings:
+    totals = classes.sum()
+    found = [f"The reserve for {counted(totals['count'], 'policy', 'policies')} is {money(totals['reserve'])}."]
+    if totals["reinsured_reserve"]:
+        found[0] += f" After reinsurance it is {money(totals['net_reserve'])}."
+    if len(classes) > 1 and (chief := largest({str(name): each for name, each in classes["reserve"].items()})):
+        found.append(f"The largest classes are {chief}.")
+    if raised := totals["negative_value_eliminated"] + totals["guarantee_addition"]:
+        found.append(f"It includes {money(raised)} for raising values to nil, or to those that are guaranteed.")
+    return Findings(found, chart=parts.chart_by_class("Reserve by class", {"Reserve": classes["reserve"]}))

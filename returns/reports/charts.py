@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from returns.reports.report import Chart, ChartKind
+from returns.reports.styles import Style, shown
 
 COLOURS = ("#1f3a5f", "#3f88b5", "#d9a036", "#5b9a6b", "#b0533c", "#8d7bb0", "#8a949e", "#9cc7dd")
 _RISE, _FALL = COLOURS[3], COLOURS[4]
@@ -91,8 +92,7 @@ def _waterfall(axes: Any, x: np.ndarray, chart: Chart) -> dict[str, Any]:
     (y,) = (np.array(values) for values in chart.series.values())
     starts = np.concatenate([[0], np.cumsum(y)[:-2], [0]])
     colours = [COLOURS[0], *(_RISE if step >= 0 else _FALL for step in y[1:-1]), COLOURS[0]]
-    places = 0 if np.abs(y).max() >= 100 else 2
-    labels = [f"{value:,.{places}f}" if value >= 0 else f"({-value:,.{places}f})" for value in y]
+    labels = [shown(float(value), Style.COUNT if np.abs(y).max() >= 100 else Style.TWO_PLACES) for value in y]
     axes.use_sticky_edges = False
     axes.margins(y=0.12)
     axes.bar_label(axes.bar(x, y, 0.7, starts, color=colours), labels, padding=2, fontsize=7.5)

@@ -1,4 +1,4 @@
-"""The report as a workbook: a summary, a sheet a table, the notes, the charts and the listings."""
+"""The report as a workbook: a summary, an index, a sheet a table, the notes, the charts and the listings."""
 
 import datetime as dt
 import io
@@ -15,13 +15,24 @@ from returns.checks import Check
 from returns.reports.charts import COLOURS, colour
 from returns.reports.formulas import parse
 from returns.reports.report import Cell, Chart, ChartKind, Paragraph, Report, RowKind, Table, Term
-from returns.reports.styles import LOOKS, Style, Value, check_result, check_style, excel_format, is_blank, shown
+from returns.reports.styles import (
+    LOOKS,
+    Style,
+    Value,
+    check_figures,
+    check_result,
+    check_style,
+    excel_format,
+    is_blank,
+    shown,
+)
 from returns.reports.tables import plain
 
 MOST_LISTED = 100_000
 """A longer listing would be slow to write and to open, so the workbook points to its CSV file."""
 
 _LISTS_POLICIES = "This lists every policy. For a workbook to share, run again with --no-listing."
+_INDEX = "Index"
 _NAVY, _RED = COLOURS[0], "#b3261e"
 _TITLE = {"bold": True, "font_size": 14, "font_color": _NAVY}
 _QUIET = {"font_color": "#5b6670"}
@@ -52,18 +63,25 @@ class _Writer:
 
     def write(self) -> None:
         report = self._report
-        summary = self._sheet("Summary", report.title)
-        blocks = [block for section in report.sections for block in section.blocks]
-        contents = [(self._table(block), block.heading) for block in blocks if isinstance(block, Table)]
+        self._summary(self._sheet("Summary", report.title))
+        index = self._sheet(_INDEX, _INDEX)
+        contents = [
+            (section.title, [(self._table(each), each.heading) for each in section.blocks if isinstance(each, Table)])
+            for section in report.sections
+        ]
+        blocks = [report.findings.chart, *(block for section in report.sections for block in section.blocks)]
+        further = []
         if any(isinstance(block, Paragraph) for block in blocks):
-            contents.append((self._notes(), "The report's text"))
+            further.append((self._notes(), "The report's text"))
         if charts := [block for block in blocks if isinstance(block, Chart)]:
-            contents.append((self._charts(charts), "Charts, with their figures"))
+            further.append((self._charts(charts), "Charts, with their figures"))
+        if report.checks:
+            further.append((self._checks(), "Every check, with failures first"))
         for name in report.listings:
             caution = _LISTS_POLICIES if name in report.policy_listings else ""
             sheet = self._listing(name, report.tables[name], caution)
-            contents.append((sheet, f"The data of tables/{name}.csv" + (f". {caution}" if caution else "")))
-        self._summary(summary, contents)
+            further.append((sheet, f"The data of tables/{name}.csv" + (f". {caution}" if caution else "")))
+        self._index(index, [*contents, ("Appendices", further)])
 
     def _format(self, *parts: dict[str, Any], **more: Any) -> Any:
         properties = {"font_name": "Arial", "font_size": 10, "valign": "top"}
@@ -104,40 +122,73 @@ class _Writer:
         if title:
             self._put(sheet, 0, 0, title, _TITLE)
             self._put(sheet, 1, 0, ", ".join(filter(None, (self._report.subject, self._report.period))), _QUIET)
+            if name != _INDEX:
+                self._link(sheet, 2, _INDEX, _INDEX)
         return sheet
 
-    def _summary(self, sheet: Any, contents: list[tuple[str, str]]) -> None:
-        report, row, across = self._report, 3, range(6)
-        for column, width in enumerate((58, 18, 26, 18, 26, 21)):
+    def _link(self, sheet: Any, row: int, name: str, text: str) -> None:
+        sheet.write_url(row, 0, f"internal:'{name}'!A1", self._format(font_color=COLOURS[1], underline=1), text)
+
+    def _summary(self, sheet: Any) -> None:
+        report, findings = self._report, self._report.findings
+        for column, width in enumerate((52, 18, 40)):
             sheet.set_column(column, column, width)
-        sheet.set_landscape()
-        if report.verdict:
-            self._put(sheet, row, 0, report.verdict, bold=True, font_color=_RED if report.failures else "#1e6b3a")
-            row += 2
-        for headline in report.headlines:
+        failures = [f"Failed: {each.description}. {check_figures(each)}" for each in report.failures]
+        attention = [*findings.attention, *([report.verdict, *failures] if failures else [])]
+        row = self._sentences(sheet, 4, "", [report.standing] if report.standing else [], _QUIET)
+        row = self._sentences(sheet, row, "What needs attention", attention, {"font_color": _RED})
+        row = self._sentences(sheet, row, "", findings.found)
+        for headline in report.shown_headlines:
             look = LOOKS[headline.style]
             self._put(sheet, row, 0, f"{headline.label} ({look.unit})" if look.unit else headline.label)
-            value = _scaled(headline.value, headline.style)
-            self._put(sheet, row, 1, value, bold=True, align="right", num_format=excel_format(headline.style))
-            self._put(sheet, row, 2, headline.note or None, _QUIET)
+            value, digits = _scaled(headline.value, headline.style), excel_format(headline.style, headline.value)
+            self._put(sheet, row, 1, value, bold=True, align="right", num_format=digits)
+            self._put(sheet, row, 2, headline.footnote or None, _QUIET)
             row += 1
-        for title, checks in report.checks_by_kind.items():
-            row = self._checks(sheet, row + 1, title, checks)
-        for warning in report.warnings:
-            row += 1
-            self._prose(sheet, row, across, f"Warning: {warning}", 160)
-        self._put(sheet, row + 2, 0, "Contents", _ROWS[RowKind.HEADING])
-        for at, (name, title) in enumerate(contents, row + 3):
-            sheet.write_url(at, 0, f"internal:'{name}'!A1", self._format(font_color=COLOURS[1], underline=1), title)
+        row = self._sentences(sheet, row + 1, "Since last year", findings.moved)
+        row = self._sentences(sheet, row, "Warnings", report.other_warnings)
+        if report.verdict and not failures:
+            self._sentences(sheet, row, "", [report.verdict], _QUIET)
 
-    def _checks(self, sheet: Any, top: int, title: str, checks: Sequence[Check]) -> int:
+    def _sentences(self, sheet: Any, top: int, heading: str, sentences: Sequence[str], *looks: dict[str, Any]) -> int:
+        """Returns the next free row."""
+        if not sentences:
+            return top
+        if heading:
+            self._put(sheet, top, 0, heading, {"bold": True, "font_color": _NAVY}, *looks)
+            top += 1
+        for row, sentence in enumerate(sentences, top):
+            self._prose(sheet, row, range(3), sentence, 110, *looks)
+        return top + len(sentences) + 1
+
+    def _index(self, sheet: Any, contents: Sequence[tuple[str, Sequence[tuple[str, str]]]]) -> None:
+        """`contents` has, under each heading, the name and title of each sheet."""
+        sheet.set_column(0, 0, 32)
+        sheet.set_column(1, 1, 100)
+        self._link(sheet, row := 3, "Summary", "Summary")
+        for heading, sheets in (each for each in contents if each[1]):
+            self._put(sheet, row := row + 1, 0, heading, _ROWS[RowKind.HEADING])
+            self._put(sheet, row, 1, None, _ROWS[RowKind.HEADING])
+            for name, title in sheets:
+                self._link(sheet, row := row + 1, name, name)
+                self._put(sheet, row, 1, title)
+
+    def _checks(self) -> str:
+        sheet, row = self._sheet("Checks", "Checks", landscape=True), 3
+        for column, width in enumerate((58, 18, 26, 18, 26, 21)):
+            sheet.set_column(column, column, width)
+        for title, checks in self._report.checks_by_kind.items():
+            row = self._checks_of_a_kind(sheet, row + 1, title, checks)
+        return str(sheet.name)
+
+    def _checks_of_a_kind(self, sheet: Any, top: int, title: str, checks: Sequence[Check]) -> int:
         """Returns the next free row."""
         for column, caption in enumerate((title, "Figure", "", "Compared with", "", "Result")):
             self._put(sheet, top, column, caption, _HEADER, align="right" if column in (1, 3) else "left")
         for row, check in enumerate(checks, top + 1):
             self._prose(sheet, row, range(1), check.description, 58)
             for column, label, figure in ((1, check.first_label, check.first), (3, check.second_label, check.second)):
-                self._put(sheet, row, column, figure, num_format=excel_format(check_style(check)))
+                self._put(sheet, row, column, figure, num_format=excel_format(check_style(check), figure))
                 self._put(sheet, row, column + 1, label, _QUIET, shrink=True)
             self._put(sheet, row, 5, check_result(check), {} if check.passed else {"bold": True, "font_color": _RED})
         return top + 1 + len(checks)
@@ -174,7 +225,7 @@ class _Writer:
 
     def _cell(self, sheet: Any, row: int, column: int, cell: Cell, column_style: Style, look: dict[str, Any]) -> None:
         style = cell.style or column_style
-        value, look = _scaled(cell.value, style), look | {"num_format": excel_format(style)}
+        value, look = _scaled(cell.value, style), look | {"num_format": excel_format(style, cell.value)}
         if cell.shaded:
             self._put(sheet, row, column, None, look, bg_color="#f1f3f5")
         elif cell.terms:
@@ -261,7 +312,7 @@ def _scaled(value: Value, style: Style) -> Value:
 def _widths(table: Table) -> list[float]:
     lines = [row for row in table.rows if row.cells]
     widths = [
-        max(5.0, *(len(row.line) + 2.0 for row in lines)) if table.numbered else 1.0,
+        max([6.0, *(len(row.line) + 2.0 for row in lines)]),
         min(60, 3 + max([12, len(table.caption), *(len(r.caption) for r in lines)])),
     ]
     for at, column in enumerate(table.columns):

@@ -36,6 +36,7 @@ def templates() -> Environment:
         "in_full": styles.in_full,
         "check_style": styles.check_style,
         "check_result": styles.check_result,
+        "check_figures": styles.check_figures,
         "anchor": lambda name: re.sub(r"\W+", "-", name.lower()),
     }
     environment.tests |= {

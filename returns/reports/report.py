@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from returns import currency
 from returns.checks import Check, CheckKind
-from returns.reports.styles import LOOKS, Style, Value
+from returns.reports.styles import LOOKS, Style, Value, money_style, with_unit
 
 _CHECK_TITLES = {
     CheckKind.DATA: ("Checks of your data", "of the data"),
@@ -149,6 +149,12 @@ class Headline:
     value: Value
     style: Style = Style.POUNDS
     note: str = ""
+    last_year: Value = None
+
+    @property
+    def footnote(self) -> str:
+        earlier = "" if self.last_year is None else f"Last year {with_unit(self.last_year, self.style)}"
+        return ". ".join(filter(None, (self.note, earlier)))
 
 
 @dataclass(frozen=True)
@@ -195,6 +201,13 @@ class Report:
         ]
 
     @property
+    def shown_headlines(self) -> list[Headline]:
+        """With all the large amounts in one unit."""
+        amounts = [each for each in self.headlines if each.style in (Style.POUNDS, Style.THOUSANDS)]
+        style = money_style(each.value for each in amounts if isinstance(each.value, float | int))
+        return [replace(each, style=style) if each in amounts else each for each in self.headlines]
+
+    @property
     def policy_listings(self) -> list[str]:
         """Those that name each policy, and so are not for sharing."""
         return [name for name in self.listings if "policy_id" in self.tables[name]]
@@ -202,6 +215,11 @@ class Report:
     @property
     def failures(self) -> list[Check]:
         return [check for check in self.checks if not check.passed]
+
+    @property
+    def other_warnings(self) -> list[str]:
+        """Those that the first page has not already given."""
+        return [warning for warning in self.warnings if warning not in self.findings.attention]
 
     @property
     def is_all_well(self) -> bool:

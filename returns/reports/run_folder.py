@@ -13,6 +13,7 @@ from returns import currency, progress
 from returns.errors import InputError, Problem
 from returns.reports import excel, html
 from returns.reports.csv_tables import write_csv
+from returns.reports.glossary import with_terms_explained
 from returns.reports.report import Report, Source
 from returns.reports.staging import KEPT_INPUTS, MANIFEST, PROGRAM, recover, replace_run
 from returns.reports.styles import Style
@@ -46,6 +47,7 @@ def _write_files(report: Report, formats: Sequence[str], folder: Path) -> dict[s
     """Returns the manifest."""
     (folder / "tables").mkdir(parents=True)
     names = [f"report.{each}" for each in formats if each != "csv"]
+    report = with_terms_explained(report)
     pages = html.Pages(report)
     writers: dict[str, Callable[[], bytes]] = {
         "report.html": lambda: pages.html().encode(),
@@ -94,6 +96,7 @@ def _manifest(report: Report, files: list[str]) -> dict[str, object]:
         "input_file": report.input_file,
         "assumptions": report.assumptions,
         "headlines": {headline.label: headline.value for headline in report.headlines},
+        "findings": {name: said for name, said in vars(report.findings).items() if name != "chart"},
         "warnings": report.warnings,
         "checks": [asdict(check) | {"passed": check.passed} for check in report.checks],
         "files": files,

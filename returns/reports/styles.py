@@ -1,6 +1,7 @@
 """How figures are shown. Every format rounds a figure on its own, with halves away from zero as Excel does."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from enum import StrEnum
@@ -70,8 +71,14 @@ def shown(value: Value, style: Style) -> str:
     if value == 0 and look.nil_as_dash:
         return NIL
     exact = Decimal(f"{abs(value) / look.divisor:.15g}") * (100 if percent else 1)
-    text = f"{exact.quantize(Decimal(10) ** -look.places, ROUND_HALF_UP, Context(prec=400)):,}{'%' * percent}"
-    return f"({text})" if value < 0 else text
+    rounded = exact.quantize(Decimal(10) ** -look.places, ROUND_HALF_UP, Context(prec=400))
+    text = f"{rounded:,}{'%' * percent}"
+    return f"({text})" if value < 0 and rounded else text
+
+
+def money_style(amounts: Iterable[float]) -> Style:
+    """Thousands, once any of the amounts reaches a million."""
+    return Style.THOUSANDS if any(abs(amount) >= 1e6 for amount in amounts) else Style.POUNDS
 
 
 def with_unit(value: Value, style: Style) -> str:
@@ -93,11 +100,15 @@ def millions() -> str:
     return f"{currency.symbol()} million"
 
 
-def excel_format(style: Style) -> str:
+def excel_format(style: Style, value: Value = None) -> str:
+    """A negative `value` that rounds to nil gets a format that keeps its brackets for amounts that would show."""
     if style is Style.TEXT:
         return "General"
     look = LOOKS[style]
     digits = "#,##0" + ("." + "0" * look.places) * bool(look.places) + "%" * (style is Style.PERCENT)
+    if isinstance(value, float) and value < 0 and not shown(value, style).startswith("("):
+        least = 0.5 / 10 ** (look.places + 2 * (style is Style.PERCENT))
+        return f"[<=-{least:.{look.places + 3}f}]({digits});[<0]{digits}_);{digits}_)"
     return f"{digits}_);({digits})" + f';"{NIL}"_)' * look.nil_as_dash
 
 

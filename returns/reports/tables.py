@@ -40,7 +40,7 @@ def calculated(formula: str, found: Sequence[tuple[Term, Cell] | None]) -> Cell:
 
 
 def without_dust(total: float, figures: Sequence[float]) -> float:
-    """What is left in binary by figures that cancel would print as (0)."""
+    """What is left in binary by figures that cancel would print as 0, where a dash belongs."""
     return total if abs(total) > 1e-13 * max(map(abs, figures), default=0) else 0.0
 
 

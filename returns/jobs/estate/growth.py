@@ -9,7 +9,8 @@ import pandas as pd
 
 from returns.engines.estate.closed_form import ClosedForm, closed_form_growth, level_alpha
 from returns.engines.estate.model_office import ModelOffice, sustainable_growth
-from returns.jobs.estate.part import Part, estate_chart, fifth_years, growth_shown, pounds, worded, years_shown
+from returns.jobs.estate.part import Part, estate_chart, fifth_years, growth_shown, worded, years_shown
+from returns.jobs.parts.wording import money
 from returns.model.estate import LONG_RUN, Investigation
 from returns.model.vocabulary import MONTHLY, Floats
 from returns.reports.report import Block, Column, Headline, Table
@@ -87,14 +88,14 @@ def growth(study: Investigation, office: ModelOffice, contracts: pd.DataFrame) -
     extra = 0.05 * office.assets if study.extra_assets is None else study.extra_assets
     middle_name, middle = list(rates.items())[1]
     richer = {
-        f"Assets of {pounds(office.assets + more)}": replace(middle, assets=office.assets + more) for more in (0, extra)
+        f"Assets of {money(office.assets + more)}": replace(middle, assets=office.assets + more) for more in (0, extra)
     }
     notes = [
         "Alpha is a year's strain and profits, discounted at the rate of growth. The closed forms take the business in "
         "force to be what steady growth at that rate would have left, and every tranche to be like the first. Where "
         "that is not so, trust the projection."
     ]
-    shown = cases.assign(projected_years=cases["projected_years"].map(lambda each: years_shown(each) or "Now"))
+    shown = cases.assign(projected_years=cases["projected_years"].map(years_shown))
     estates = {
         "projection": Column("Projection", Style.THOUSANDS),
         "closed_form": Column("Closed form", Style.THOUSANDS),

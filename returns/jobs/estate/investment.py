@@ -8,7 +8,8 @@ import pandas as pd
 from returns.engines.estate.mismatching import least_assets
 from returns.engines.estate.model_office import ModelOffice
 from returns.engines.estate.solvency import Simulation, insolvency, simulate
-from returns.jobs.estate.part import NEAR, Part, estate_chart, fifth_years, pounds, some_years
+from returns.jobs.estate.part import NEAR, Part, estate_chart, fifth_years, some_years
+from returns.jobs.parts.wording import money
 from returns.model.estate import BonusRule, Generator, Holding, Paths
 from returns.model.vocabulary import MONTHLY
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Paragraph
@@ -16,6 +17,7 @@ from returns.reports.styles import Style, Value
 from returns.reports.tables import facts_table, frame_table
 
 _CENTILES = (5, 25, 50, 75, 95)
+_ALARMING_CHANCE = 0.05
 _BASES = {"estate": "bonus reserve", "statutory_estate": "statutory"}
 
 
@@ -87,14 +89,16 @@ def asset_model(simulation: Simulation, office: ModelOffice) -> Part:
     if math.isnan(provision):
         finding = "No amount of assets in today's mix was found to meet the payments on the business in force."
     else:
-        finding = f"Mismatching needs {pounds(provision) if provision else 'nothing'} beyond the bonus reserve."
-    modelled, expected = (pounds(estate[-1]) for estate in series.values())
+        finding = f"Mismatching needs {money(provision) if provision else 'nothing'} beyond the bonus reserve."
+    modelled, expected = (money(estate[-1]) for estate in series.values())
     central = (
         f"With the assets modelled on their central path, the Estate after {simulation.years} years is {modelled}, "
         f"against {expected} at the expected return."
     )
     tables = {"assets": by_year, "mismatching": pd.DataFrame([figures])}
-    return Part("The assets", blocks, tables, [f"{central} {finding}"])
+    return Part("The assets", blocks, tables, [f"{central} {finding}"]).alarming(
+        math.isnan(provision) or provision > max(office.estate()[0], 0) or outcomes.estate[0][-1] < 0
+    )
 
 
 def stochastic(simulation: Simulation, scenarios: Generator | Paths) -> Part:
@@ -139,9 +143,10 @@ def stochastic(simulation: Simulation, scenarios: Generator | Paths) -> Part:
     )
     if last["statutory_probability"] == 0:
         finding += f" With no failure seen, the true chance is below {1 - 0.05 ** (1 / count):.2%} at 95% confidence."
-    note = f"within {years} years, in {source}"
+    note = f"Within {years} years, in {source}"
     headline = Headline("Chance of statutory insolvency", last["statutory_probability"], Style.PERCENT, note)
-    return Part("Stochastic solvency", blocks, {"solvency": by_year}, [finding], [headline])
+    part = Part("Stochastic solvency", blocks, {"solvency": by_year}, [finding], [headline])
+    return part.alarming(last["statutory_probability"] >= _ALARMING_CHANCE)
 
 
 def _method(scenarios: Generator | Paths, rule: BonusRule) -> str:

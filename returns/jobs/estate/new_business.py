@@ -8,7 +8,8 @@ from returns.engines.estate.business import Business
 from returns.engines.estate.model_office import yearly_accounts
 from returns.engines.estate.remedies import supportable_terms
 from returns.engines.estate.subsidy import subsidy_tests
-from returns.jobs.estate.part import Part, accounts_table, pounds, some_years, terminal_bonus_notes, worded
+from returns.jobs.estate.part import Part, accounts_table, some_years, terminal_bonus_notes, worded
+from returns.jobs.parts.wording import money
 from returns.model.estate import Investigation
 from returns.model.vocabulary import MONTHLY
 from returns.projection.economy import Economy
@@ -58,14 +59,14 @@ def new_business(study: Investigation, business: Business) -> Part:
     blocks.append(accounts_table("Profit test", title, some_years(tables["profit_test"]), balances, notes))
     value, subsidised = tests["present_value"].sum(), (tests["by_present_value"] == "subsidised").sum()
     finding = (
-        f"A year's new business takes {pounds((tests['strain'] * tests['count']).sum())} from the Estate at outset. "
-        f"Over its life it {'costs' if value < 0 else 'gains'} the Estate {pounds(abs(value))} in today's money"
+        f"A year's new business takes {money((tests['strain'] * tests['count']).sum())} from the Estate at outset. "
+        f"Over its life it {'costs' if value < 0 else 'gains'} the Estate {money(abs(value))} in today's money"
     )
     if len(tests) == 1:
         finding += ", so it is subsidised." if subsidised else ", so it is not subsidised."
     else:
         finding += f". Contracts subsidised: {subsidised} of {len(tests)}."
-    return Part("New business", blocks, tables, [finding], checks=_checks(tests, study))
+    return Part("New business", blocks, tables, [finding], checks=_checks(tests, study)).alarming(value < 0)
 
 
 def _accounts(business: Business, *, at_floor: bool) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from returns.engines.estate.business import Business
 from returns.model.estate import LONG_RUN
 from returns.model.vocabulary import Floats
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Table
-from returns.reports.styles import Style, Value, millions, with_unit
+from returns.reports.styles import Style, Value, millions
 from returns.reports.tables import frame_table
 
 NEAR = slice(0, 26)
@@ -26,7 +26,7 @@ _ACCOUNT_LINES = {
 
 @dataclass(frozen=True)
 class Part:
-    """`findings` are sentences for the report's first section."""
+    """`findings` are sentences for the report's first page, and `attention` those that are bad news."""
 
     title: str
     blocks: Sequence[Block]
@@ -35,14 +35,15 @@ class Part:
     headlines: Sequence[Headline] = ()
     checks: Sequence[Check] = ()
     warnings: Sequence[str] = ()
+    attention: Sequence[str] = ()
+    chart: Chart | None = None
 
-
-def pounds(amount: float) -> str:
-    return with_unit(amount, Style.POUNDS)
+    def alarming(self, is_bad_news: bool) -> "Part":
+        return replace(self, findings=(), attention=self.findings) if is_bad_news else self
 
 
 def years_shown(years: float) -> Value:
-    return f"Over {LONG_RUN}" if math.isnan(years) else float(years)
+    return f"Over {LONG_RUN}" if math.isnan(years) else float(years) or "Insolvent today"
 
 
 def growth_shown(growth: float) -> Value:

@@ -6,7 +6,8 @@ import pandas as pd
 
 from returns.checks import Check, CheckKind
 from returns.engines.estate.model_office import ModelOffice
-from returns.jobs.estate.part import Part, pounds
+from returns.jobs.estate.part import Part
+from returns.jobs.parts.wording import money
 from returns.model.estate import Investigation
 from returns.model.vocabulary import MONTHLY
 from returns.reports.report import Block, Column, Headline
@@ -34,7 +35,7 @@ def position(study: Investigation, office: ModelOffice) -> Part:
     bases["estate"] = bases["assets"] - bases["reserve"]
     bases["share"] = bases["estate"] / bases["reserve"].where(bases["reserve"] > 0)
     estate, statutory = bases["estate"]
-    money = {name: Column(name.capitalize(), Style.POUNDS) for name in ("assets", "reserve", "estate")}
+    amounts = {name: Column(name.capitalize(), Style.POUNDS) for name in ("assets", "reserve", "estate")}
     by_class = {"count": Column("Policies", Style.COUNT)} | {n: Column(c, Style.POUNDS) for n, c in _RESERVES.items()}
     notes = [
         "The bonus reserve is the least, not below the statutory reserve with margin, that leaves no loss to come on "
@@ -45,14 +46,15 @@ def position(study: Investigation, office: ModelOffice) -> Part:
     ]
     blocks = [
         frame_table("Estate", "The Estate before any new business", bases, ("basis", "Basis"),
-                    money | {"share": Column("Estate over reserve", Style.PERCENT)}, notes=notes),
+                    amounts | {"share": Column("Estate over reserve", Style.PERCENT)}, notes=notes),
         frame_table("Reserves", "Reserves by class", classes, ("class", "Class"), by_class, "Total"),
         frame_table("Assets", "Admissible assets at market value", study.asset_lines, ("asset", ""),
                     {"value": Column("Value", Style.POUNDS)}, "Total"),
     ]  # fmt: skip
     finding = (
-        f"Assets of {pounds(office.assets)} {'exceed' if estate >= 0 else 'fall short of'} the bonus reserve by "
-        f"{pounds(abs(estate))}. On the statutory basis, after the margin, the Estate is {pounds(statutory)}."
+        f"Assets of {money(office.assets)} {'exceed' if estate >= 0 else 'fall short of'} the bonus reserve by "
+        f"{money(abs(estate))}, which is the {'Estate' if estate >= 0 else 'deficit'}. "
+        f"On the statutory basis, after the margin, the Estate is {money(statutory)}."
     )
     headlines = [
         Headline("Bonus reserve", opening["bonus_reserve"]),
@@ -60,7 +62,9 @@ def position(study: Investigation, office: ModelOffice) -> Part:
         Headline("Estate on the statutory basis", statutory),
     ]
     tables = {"position": bases, "classes": classes, "policies": policies}
-    return Part("The Estate today", blocks, tables, [finding], headlines, [_no_losses(office)])
+    return Part("The Estate today", blocks, tables, [finding], headlines, [_no_losses(office)]).alarming(
+        min(estate, statutory) < 0
+    )
 
 
 def _no_losses(office: ModelOffice) -> Check:

@@ -38,9 +38,8 @@ def model_office(study: Investigation, office: ModelOffice) -> Part:
     years, statutory = office.years_to_insolvency(), office.years_to_insolvency("statutory_reserve")
     notes = [*terminal_bonus_notes(office.in_force), "The workbook and the CSV files have every year."]
     series = {"Over the bonus reserve": "estate", "Over the statutory reserve with margin": "statutory_estate"}
-    blocks: list[Block] = [
-        estate_chart("The Estate", {name: accounts[line].to_numpy() for name, line in series.items()})
-    ]
+    chart = estate_chart("The Estate", {name: accounts[line].to_numpy() for name, line in series.items()})
+    blocks: list[Block] = []
     if office.new_business:
         growth = study.growth
         plan = f"With new business growing by {growth.number:.2%} a year in number"
@@ -52,18 +51,15 @@ def model_office(study: Investigation, office: ModelOffice) -> Part:
         blocks.append(_balances_table("Open", plan, accounts, [strain]))
     else:
         plan = "With no new business"
-        blocks.insert(
-            0, Paragraph("The input has no new business for this fund, so subsidy and growth are not tested.")
-        )
+        blocks.append(Paragraph("The input has no new business for this fund, so subsidy and growth are not tested."))
     blocks.append(accounts_table("Revenue", "The revenue account", some_years(accounts.iloc[1:]), {}, notes))
     running = closed[closed["policies"].shift(fill_value=1) > 0]
     blocks.append(_balances_table("Closed", "Closed to new business", running, []))
     finding = f"{plan}, the Estate {_fate(years)}. On the statutory basis it {_fate(statutory)}."
-    headline = Headline(
-        "Years to insolvency", "Now" if years == 0 else years_shown(years), Style.COUNT, "on the bonus reserve"
-    )
+    headline = Headline("Years to insolvency", years_shown(years), Style.COUNT, "On the bonus reserve")
     tables = {"model_office": accounts, "closed_office": closed}
-    return Part("The model office", blocks, tables, [finding], [headline], _checks(study, office))
+    part = Part("The model office", blocks, tables, [finding], [headline], _checks(study, office), chart=chart)
+    return part.alarming(not (math.isnan(years) and math.isnan(statutory)))
 
 
 def _balances_table(name: str, title: str, accounts: pd.DataFrame, notes: list[str]) -> Block:
@@ -111,7 +107,7 @@ def remedies(study: Investigation, office: ModelOffice) -> Part:
         "years_to_insolvency": Column("Years to insolvency", Style.COUNT),
         "statutory_years_to_insolvency": Column("On the statutory basis", Style.COUNT),
     }
-    shown = results.assign(**{name: results[name].map(lambda y: years_shown(y) or "Now") for name in list(columns)[2:]})
+    shown = results.assign(**{name: results[name].map(years_shown) for name in list(columns)[2:]})
     notes = [
         f"Weaker basis: the net reserving rate has {sizes.interest_rise:.2%} added. It moves no cash.",
         f"Lower bonuses: the reversionary rate has {sizes.bonus_cut:.2%} taken off, and "

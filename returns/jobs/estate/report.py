@@ -14,7 +14,7 @@ from returns.loaders.estate.load import EstateOptions, load_investigation
 from returns.loaders.sheets.reader import Reader
 from returns.model.estate import BonusRule, Investigation
 from returns.projection.model_points import model_points
-from returns.reports.report import Paragraph, Report, Section
+from returns.reports.report import Findings, Report, Section
 
 
 def estate_report(reader: Reader, options: EstateOptions) -> Report:
@@ -27,20 +27,25 @@ def estate_report(reader: Reader, options: EstateOptions) -> Report:
             full, in_force=full.in_force.with_policies(model_points(full.in_force.policies, study.age_band))
         )
     parts = list(_parts(study, full, office))
-    findings = [Paragraph(finding) for part in parts for finding in part.findings]
+    findings = Findings(
+        found=[sentence for part in parts for sentence in part.findings],
+        attention=[sentence for part in parts for sentence in part.attention],
+        chart=next(part.chart for part in parts if part.chart),
+    )
     return Report(
         command="estate",
         title="Bonuses, growth and the Estate",
         subject=study.office.name + f": {study.fund}" * (len(study.office.funds) > 1),
-        period=f"at {long_date(study.office.closing.date)}",
+        period=f"At {long_date(study.office.closing.date)}",
         headlines=[headline for part in parts for headline in part.headlines],
-        sections=[Section("Findings", findings), *(Section(part.title, part.blocks) for part in parts)],
+        sections=[Section(part.title, part.blocks) for part in parts],
         tables={name: table for part in parts for name, table in part.tables.items()},
         checks=[check for part in parts for check in part.checks],
         warnings=[*map(str, reader.findings.warnings), *(warning for part in parts for warning in part.warnings)],
         listings=[name for part in parts for name in part.tables if name in _LISTED],
         assumptions=assumptions(study.office, reader) | bases.stated(study, office),
         inputs=reader.book.hashes,
+        findings=findings,
     )
 
 

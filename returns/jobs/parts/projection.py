@@ -16,6 +16,7 @@ from returns.model.experience import Experience
 from returns.model.office import Office, Portfolio, YearEnd
 from returns.model.scale import Scale
 from returns.projection.runner import Lines
+from returns.reports import styles
 from returns.reports.report import Cell, Column, Row, Table
 from returns.reports.styles import Style, Value
 
@@ -41,7 +42,7 @@ def by_year(lines: Lines, first_year: int) -> pd.DataFrame:
 
 
 def money_style(amounts: "pd.DataFrame | pd.Series[float]") -> Style:
-    return Style.THOUSANDS if np.abs(amounts.to_numpy(float)).max(initial=0) >= 1e6 else Style.POUNDS
+    return styles.money_style([np.abs(amounts.to_numpy(float)).max(initial=0)])
 
 
 def in_unit(style: Style) -> tuple[str, float]:

@@ -6,6 +6,7 @@ from dataclasses import fields, is_dataclass
 
 import pandas as pd
 
+from returns import currency
 from returns.checks import Check
 from returns.engines.statutory.valuation_checks import control_checks, recalculation_check, rows_check
 from returns.jobs.parts.bases_statement import bases_blocks, basis_settings
@@ -18,8 +19,8 @@ from returns.model.mortality import Mortality
 from returns.model.office import Office, YearEnd
 from returns.model.scale import Scale
 from returns.model.vocabulary import AgeDefinition, Status
-from returns.reports.report import Cell, Column, Paragraph, Row, RowKind, Section, Table, Term
-from returns.reports.styles import Style, with_unit
+from returns.reports.report import Cell, Chart, ChartKind, Column, Paragraph, Row, RowKind, Section, Table, Term
+from returns.reports.styles import Style, millions, with_unit
 from returns.reports.tables import summed
 
 _LEAVERS_SHOWN = 25
@@ -152,3 +153,14 @@ def data_section(valuations: list[tuple[YearEnd, pd.DataFrame]], reader: Reader)
             Table("Inputs", "Inputs", "File", [Column("SHA-256")], files),
         ],
     )
+
+
+def chart_by_class(title: str, amounts: Mapping[str, "pd.Series[float]"], most: int = 9) -> Chart:
+    """The largest classes of the first series, and the rest together."""
+    frame = pd.DataFrame({name: each.rename(index=str) for name, each in amounts.items()}).fillna(0.0)
+    frame = frame.loc[frame.iloc[:, 0].abs().sort_values(ascending=False, kind="stable").index]
+    if len(frame) > most:
+        frame = pd.concat([frame[: most - 1], frame[most - 1 :].sum().to_frame("All others").T])
+    unit, divisor = (millions(), 1e6) if frame.abs().to_numpy().max() >= 2e6 else (currency.symbol(), 1.0)
+    series = {str(name): (column / divisor).tolist() for name, column in frame.items()}
+    return Chart(title, ChartKind.BARS, "", unit, frame.index.tolist(), series)

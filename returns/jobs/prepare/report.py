@@ -12,6 +12,7 @@ from returns.jobs.parts import valuation as parts
 from returns.jobs.parts.bases_statement import basis_settings
 from returns.jobs.prepare.actuarys_report import actuarys_report, certificates
 from returns.jobs.prepare.business_profile import liability_by_class, profile_charts
+from returns.jobs.prepare.findings import STANDING, findings
 from returns.jobs.prepare.surplus import SurplusReport
 from returns.loaders.office.load import Purpose, load_office
 from returns.loaders.sheets.reader import Reader
@@ -19,7 +20,7 @@ from returns.model.office import YearEnd
 from returns.reports.form_layouts import regime
 from returns.reports.forms import Forms
 from returns.reports.report import Block, Headline, Paragraph, Report, Section
-from returns.reports.styles import Style, with_unit
+from returns.reports.styles import Style
 from returns.reports.trace import figures_table
 from returns.resources import REGIME
 
@@ -71,11 +72,13 @@ def return_report(reader: Reader, bands: bool = False) -> Report:
     tables = _tables(annual)
     sections = [Section("The business", profile), *schedules.values(), actuarys_report(annual)]
     checks = [*forms.checks(), *annual.checks()]
+    sources = None
     if years := annual.fund_years():
         surplus = SurplusReport(years, forms, office.tolerances.surplus)
         sections.append(surplus.section())
         tables |= surplus.tables()
         checks += surplus.checks()
+        sources = surplus.amounts.sum(axis=1)
     data = parts.data_section([(each.year_end, each.policies) for each in valuations], reader)
     sections += [
         fifth,
@@ -97,6 +100,8 @@ def return_report(reader: Reader, bands: bool = False) -> Report:
         assumptions=parts.assumptions(office, reader) | {"regime": REGIME, "bands": bands, "rules": rules},
         inputs=reader.book.hashes,
         kept_inputs=reader.book.contents,
+        findings=findings(annual, forms, sources),
+        standing=STANDING,
     )
     return replace(report, tables=tables | {"forms": figures_table(report)})
 
@@ -136,6 +141,6 @@ def _headlines(valuations: list[Valuation], forms: Forms) -> list[Headline]:
         if forms.form(cell.partition(".")[0]):
             figures[label] = ([forms.figure(f"{cell}.1"), *filter(None, [forms.figure(f"{cell}.2")])], style)
     return [
-        Headline(label, now, style, f"Last year {with_unit(earlier[0], style)}" if earlier else "")
+        Headline(label, now, style, last_year=earlier[0] if earlier else None)
         for label, ((now, *earlier), style) in figures.items()
     ]

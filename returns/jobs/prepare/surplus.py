@@ -40,9 +40,14 @@ class SurplusReport:
         return self.forms.form("58", next((part for part in self.forms.parts("58") if part.value == fund), None))
 
     @cached_property
+    def amounts(self) -> pd.DataFrame:
+        """By source, for each fund."""
+        return pd.DataFrame({fund: sources(year) for fund, year in self.years.items()})
+
+    @cached_property
     def _table(self) -> Table:
         """The whole office, and then each fund if there are several."""
-        amounts = pd.DataFrame({fund: sources(year) for fund, year in self.years.items()})
+        amounts = self.amounts
         columns = [("This year", amounts.sum(axis=1), self.forms.form("58"))]
         if len(self.years) > 1:
             columns += [(fund, amounts[fund], self._form_58(fund)) for fund in self.years]

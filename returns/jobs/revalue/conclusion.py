@@ -1,13 +1,14 @@
-"""The answer: the headlines, and the section that leads the report."""
+"""The answer: the first page, and the liability by year."""
 
 import math
 from collections.abc import Sequence
 
 from returns import currency
 from returns.engines.independent.revaluation import RevaluedClass
+from returns.jobs.revalue.opinion import shortfalls
 from returns.jobs.revalue.wording import Tables, columns, money_style, pounds, year_name
 from returns.model.published import Published, basis_name
-from returns.reports.report import Block, Chart, ChartKind, Headline, Paragraph, Section
+from returns.reports.report import Chart, ChartKind, Findings, Headline, Section
 from returns.reports.styles import Style, millions
 from returns.reports.tables import frame_table
 
@@ -42,7 +43,24 @@ def _latest_cover(tables: Tables) -> list[tuple[float, float]]:
     return [(free, cover) for free, cover in latest[["free_assets", "cover"]].values[:2]]
 
 
-def conclusion_section(published: Published, classes: Sequence[RevaluedClass], tables: Tables) -> Section:
+def findings(published: Published, classes: Sequence[RevaluedClass], tables: Tables) -> Findings:
+    found = [text for text in (_value(published, classes, tables), _trust(tables)) if text]
+    totals, attention = tables["totals"], list(shortfalls(tables))
+    latest = totals.iloc[-1]
+    if latest["published_liability"] < latest["low"]:
+        attention.insert(0, "The office's published liability is below the whole of the independent range.")
+    moved = []
+    if len(totals) > 1:
+        before = totals.iloc[-2]
+        moved.append(
+            f"Since {year_name(int(before['year']))} the independent liability has gone from "
+            f"{pounds(before['net_liability'])} to {pounds(latest['net_liability'])}, and the published one from "
+            f"{pounds(before['published_liability'])} to {pounds(latest['published_liability'])}."
+        )
+    return Findings(found, moved, attention, _chart(tables))
+
+
+def conclusion_section(tables: Tables) -> Section:
     totals = tables["totals"]
     style = money_style(totals["published_liability"])
     shown = columns(
@@ -56,12 +74,8 @@ def conclusion_section(published: Published, classes: Sequence[RevaluedClass], t
     carried = columns(style, carried="Of which linked and miscellaneous", not_valued="Of which not valued")
     shown |= {name: column for name, column in carried.items() if totals[name].any()}
     notes = ["Where Schedule 4 gives no net liability, the published one is its value of benefits less premiums."]
-    blocks: list[Block] = [Paragraph(text) for text in (_value(published, classes, tables), _trust(tables)) if text]
-    blocks += [
-        _chart(tables),
-        frame_table("By year", "The liability by year", totals, ("year", "Year"), shown, notes=notes),
-    ]
-    return Section("Conclusion", blocks)
+    table = frame_table("By year", "The liability by year", totals, ("year", "Year"), shown, notes=notes)
+    return Section("Published and independent liabilities", [table])
 
 
 def _value(published: Published, classes: Sequence[RevaluedClass], tables: Tables) -> str:

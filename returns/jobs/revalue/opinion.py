@@ -44,7 +44,7 @@ def opinion_tables(
     return {name: table for name, table in tables.items() if len(table)}
 
 
-def opinion_warnings(tables: Tables) -> list[str]:
+def shortfalls(tables: Tables) -> list[str]:
     warnings = []
     if "units" in tables:
         short = tables["units"][tables["units"]["spare_units"] < 0]
@@ -53,12 +53,19 @@ def opinion_warnings(tables: Tables) -> list[str]:
             for year, fund, value in short[["year", "fund", "spare_value"]].values
         ]
     if "solvency" in tables:
-        solvency, assets = tables["solvency"], tables["assets"]
+        solvency = tables["solvency"]
         short = solvency[solvency["free_assets"] < solvency["required_margin"].fillna(0.0)]
         warnings += [
             f"In {year_name(year)} the assets do not cover the liabilities and any required margin (basis: {basis})."
             for year, basis in short[["year", "basis"]].values
         ]
+    return warnings
+
+
+def opinion_warnings(tables: Tables) -> list[str]:
+    warnings = shortfalls(tables)
+    if "solvency" in tables:
+        assets = tables["assets"]
         if len(kinds := assets.loc[assets["at_market"] & assets["kind"].isin(_HAS_INCOME), "kind"].unique()):
             warnings.append(
                 f"Some assets ({', '.join(kinds)}) stay at market value when income is discounted: their income is "

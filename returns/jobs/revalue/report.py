@@ -44,7 +44,7 @@ def revaluation_report(reader: Reader, options: BasisOptions) -> Report:
     tables |= opinion.opinion_tables(published, classes, tables["totals"])
     first, last = published.years[0], published.years[-1]
     sections = [
-        conclusion.conclusion_section(published, classes, tables),
+        conclusion.conclusion_section(tables),
         *valuation.valuation_sections(tables),
         *term_assurance.sections(tables["term_methods"]),
         *opinion.opinion_sections(published, tables),
@@ -68,6 +68,7 @@ def revaluation_report(reader: Reader, options: BasisOptions) -> Report:
         listings=[name for name in ("rollforward", "workings", "single_years") if len(tables[name])],
         assumptions=_assumptions(published, classes) | {"reading": reader.choices},
         inputs=reader.book.hashes,
+        findings=conclusion.findings(published, classes, tables),
     )
 
 
