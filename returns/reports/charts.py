@@ -11,7 +11,7 @@ import numpy as np
 from returns.reports.report import Chart, ChartKind
 from returns.reports.styles import Style, shown
 
-COLOURS = ("#1f3a5f", "#3f88b5", "#d9a036", "#5b9a6b", "#b0533c", "#8d7bb0", "#8a949e", "#9cc7dd")
+COLOURS = ("#1f3a5f", "#3f88b5", "#d9a036", "#5b9a6b", "#b0533c", "#8d7bb0", "#8a949e", "#9cc7dd", "#e8cf8e", "#2f5d3a")
 _RISE, _FALL = COLOURS[3], COLOURS[4]
 
 
