@@ -1,13 +1,16 @@
 """Curves, and estimates of future cash flows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from returns.model.scale import Scale
 from returns.model.vocabulary import Floats
+
+_FOR_EVER = 500 * 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +22,14 @@ class Curve:
 
     def discount(self, at: float, times: ArrayLike) -> Floats:
         """The value at time `at` of 1 due at each of the times."""
-        return np.asarray(np.exp(self._log_growth(at) - self._log_growth(times)))
+        dates, log_growth = self._log_growth
+        return np.exp(np.interp(at, dates, log_growth) - np.interp(np.asarray(times, float), dates, log_growth))
 
-    def _log_growth(self, times: ArrayLike) -> Floats:
-        months = (np.asarray(times, float) - self.dated) * 12
-        whole = np.floor(months).astype(int)
-        before, after = (np.log1p(self.spot.at(month - 1)) * month / 12 for month in (whole, whole + 1))
-        return np.asarray(before + (months - whole) * (after - before))
+    @cached_property
+    def _log_growth(self) -> tuple[Floats, Floats]:
+        """At each month's end. The forward rate is level between them, and the last spot rate holds for ever."""
+        months = np.concatenate([[-_FOR_EVER], np.arange(len(self.spot.rates) + 1), [_FOR_EVER]])
+        return self.dated + months / 12, np.log1p(self.spot.at(months - 1)) * months / 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +64,7 @@ class CashFlows:
         return cls(years, times, *(np.broadcast_to(np.asarray(each, float), times.shape) for each in amounts))
 
     def __add__(self, other: "CashFlows") -> "CashFlows":
-        return CashFlows(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
+        return CashFlows(*(np.concatenate([own, getattr(other, name)]) for name, own in vars(self).items()))
 
     def __len__(self) -> int:
         return len(self.time)
@@ -72,7 +76,7 @@ class CashFlows:
         return self._where(self.year > year)
 
     def _where(self, kept: NDArray[np.bool_]) -> "CashFlows":
-        return CashFlows(*(getattr(self, each.name)[kept] for each in fields(self)))
+        return self if kept.all() else CashFlows(*(each[kept] for each in vars(self).values()))
 
     def times(self, factor: float) -> "CashFlows":
         amounts = (self.premiums, self.acquisition, self.claims, self.investment, self.expenses)

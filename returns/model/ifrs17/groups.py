@@ -91,3 +91,18 @@ class Past:
     """The share of all coverage units that is past."""
     csm_released: float | None = None
     """In place of `share_of_units`."""
+
+
+@dataclass(frozen=True)
+class StatedGroup:
+    """A group as the input gives it. It has `balances` if it was open before the first date, and none if it is new."""
+
+    group: Group
+    balances: Balances | None = None
+    fair_value: float | None = None
+    """From which, or from `past`, the opening CSM and loss component are still to be worked out."""
+    past: Past | None = None
+    recovery_unstated: bool = False
+    """A treaty's loss-recovery component is still to be set at its share of the underlying loss components."""
+    accretion: Curve | None = None
+    """For a new group: see `Balances.accretion`."""
