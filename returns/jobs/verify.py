@@ -11,6 +11,7 @@ import pandas as pd
 
 from returns.checks import Check, CheckKind
 from returns.jobs.estate import estate_report
+from returns.jobs.ifrs17.report import ifrs17_report
 from returns.jobs.mix import mix_report
 from returns.jobs.profit.report import profit_report
 from returns.jobs.revalue import revaluation_report
@@ -19,6 +20,7 @@ from returns.loaders.estate.load import EstateOptions
 from returns.loaders.office.load import Overrides
 from returns.loaders.published.bases import BasisOptions
 from returns.loaders.sheets.reader import Reader
+from returns.loaders.solvency.load import SolvencyOptions
 from returns.reports.report import Column, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
@@ -30,6 +32,7 @@ _COMMANDS: dict[str, Callable[[Reader], Report]] = {
     "profit": profit_report,
     "estate": lambda reader: estate_report(reader, EstateOptions(scenarios=0)),
     "mix": mix_report,
+    "ifrs17": lambda reader: ifrs17_report(reader, SolvencyOptions()),
 }
 _COLUMNS = {
     "published": Column("Published", Style.FACTOR),
@@ -44,6 +47,8 @@ _NOTES = (
     "figures prove little. His reserves, profits and Estate are the test.",
     "The difference is the computed figure less the published one. Bunch's Estate is a small difference of large sums, "
     "so in the later years of his Table 5 a small error in those sums is a large share of it.",
+    "The ifrs17 figures are those of the IASB's Illustrative Examples (2020), by number; the IASB rounds as it goes. "
+    "Those marked lifelib come from that library's ifrs17a, version 0.17.2.",
 )
 
 

@@ -31,7 +31,8 @@ def measure_year(
     group: Group, opening: Standing | None, year: GroupYear, underlying: Sequence[Measured] = ()
 ) -> Measured:
     """`opening` is None for a new group. A treaty needs the same year of the groups that it covers."""
-    began = year.year - 1.0 if opening else min(new.estimate.as_at for new in year.new)
+    is_first = opening is None
+    began = min(new.estimate.as_at for new in year.new) if is_first else year.year - 1.0
     opening = opening or _empty(year)
     before, outlook = opening.balances, _outlook(group, opening, year)
     contracts, recovery = outlook.starts[1:], Recovery(group, underlying)
@@ -101,6 +102,7 @@ def measure_year(
         investment_income=year.investment_return - year.investment_oci,
         other_expenses=year.other_expenses,
         origin=year.origin or group.origin,
+        is_first=is_first,
     )
 
 

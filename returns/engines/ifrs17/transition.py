@@ -1,10 +1,26 @@
 """A group's first balances, where they cannot be rebuilt in full (C6 to C24)."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from returns.engines.ifrs17.values import liability
 from returns.model.ifrs17.estimates import first
-from returns.model.ifrs17.groups import Group, Model, Past, Standing
+from returns.model.ifrs17.groups import Group, Model, Past, Standing, StatedGroup
+
+
+def opened(stated: StatedGroup, standing: Standing) -> Standing:
+    """With the CSM and loss component that the input leaves to be worked out."""
+    if stated.fair_value is not None:
+        return at_fair_value(stated.group, standing, stated.fair_value)
+    if stated.past is not None:
+        return modified_retrospective(stated.group, standing, stated.past)
+    return standing
+
+
+def with_loss_recovery(treaty: Group, standing: Standing, losses: Mapping[str, float]) -> Standing:
+    """C16A and C20A: the treaty's share of the loss components that the groups have at its opening date."""
+    recovery = sum(share * losses.get(name, 0.0) for name, share in treaty.covers.items())
+    return replace(standing, balances=replace(standing.balances, loss_component=-recovery))
 
 
 def at_fair_value(group: Group, standing: Standing, fair_value: float) -> Standing:

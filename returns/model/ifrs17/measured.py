@@ -141,6 +141,8 @@ class Measured:
     """The return on the group's assets that is in profit."""
     other_expenses: float = 0.0
     origin: str = ""
+    is_first: bool = False
+    """Whether the group was recognised in this year."""
 
     @property
     def revenue(self) -> float:

@@ -42,7 +42,7 @@ def test_without_an_asset_share_the_tests_of_subsidy_cannot_disagree():
 def test_verify_shows_each_difference():
     result = returns.verify()
     figures = result["verify"].set_index("id")
-    assert len(figures) == 346 and all(check.kind == "arithmetic" and check.counts for check in result.checks)
+    assert len(figures) == 663 and all(check.kind == "arithmetic" and check.counts for check in result.checks)
     assert list(figures["published"] + figures["difference"]) == approx(list(figures["computed"]))
     # Bunch's Table 5 has a deficit of 176,542 in year 15. A greater deficit is a shortfall.
     last = figures.loc["bunch.table5.estate.15"]
