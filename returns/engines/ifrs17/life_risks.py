@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from returns.engines.solvency.discontinuance import Discontinuance, now, surrender_value
+from returns.engines.solvency.discontinuance import Discontinuance
 from returns.engines.solvency.life_stresses import Losses, life_losses, without_fixed_overheads
 from returns.engines.solvency.recoverables import by_treaty
 from returns.engines.solvency.run_off import risk_drivers
 from returns.engines.solvency.sample import sample_multiples
-from returns.engines.solvency.values import WithBonuses, best_estimate
+from returns.engines.solvency.values import WithBonuses
 from returns.model.office import YearEnd, term_of
 from returns.model.solvency.capital_rules import CapitalRules
 from returns.model.solvency.life_rules import LifeRules
 from returns.model.solvency.risks import LifeRisk
-from returns.model.vocabulary import Floats
+from returns.model.vocabulary import YEARLY, Floats
+from returns.projection.benefits import START
 from returns.projection.economy import discount_factors
 from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, Lines, gather, project
@@ -28,7 +29,7 @@ from returns.projection.timeline import share
 LAPSES = (LifeRisk.MASS_LAPSE, LifeRisk.LAPSE_UP, LifeRisk.LAPSE_DOWN)
 RISKS = (LifeRisk.MORTALITY, LifeRisk.LONGEVITY, LifeRisk.EXPENSE, *LAPSES)
 
-_FEWEST = 24
+_FEWEST = 16
 """From each class of each group: enough for the weights to meet every total."""
 
 ByRisk = dict[LifeRisk, Floats]
@@ -44,7 +45,7 @@ class RiskBasis:
     managed_funds: Collection[str] = ()
     """The classes that take the greater mass lapse."""
     most_in_full: int = 10_000
-    """With more rows than this, a sample of each group is stressed."""
+    """With more rows than this, and monthly steps, a sample of each group is stressed."""
 
 
 class Stressed(NamedTuple):
@@ -93,29 +94,34 @@ def _stress_chunk(basis: RiskBasis, projection: Projection) -> Stressed:
     return Stressed(np.arange(len(projection.count)), gross, ceded, left, discount)
 
 
-def _sizes(projection: Projection) -> tuple[Lines, Lines]:
-    """Figures that need no stress, and with which the losses move."""
-    totals, value = projection.totals, best_estimate(projection)
-    at_risk = now(projection.first_state.benefits.at_risk_now, projection) * projection.count
+def _sizes(basis: RiskBasis, projection: Projection) -> tuple[Lines, Lines]:
+    """The totals that a sample must meet. They are in yearly steps, which move a policy to its nearest anniversary."""
+    drivers, losses, timeline = risk_drivers(projection), _losses(projection, basis), projection.now
+    years = {risk: share(drivers[risk] @ projection.economy.discount[START], drivers[risk][:, 0]) for risk in RISKS}
+    lasting = {risk: np.maximum(losses[risk].direct, 0.0) * years[risk] for risk in RISKS}
+    lapse = np.sum([lasting[risk] for risk in LAPSES], axis=0)
+    in_all = np.sum(list(lasting.values()), axis=0)
+    moved = np.ravel(timeline.first - timeline.policy.duration)
     return {
-        "premiums": totals.premiums,
-        "claims": totals.claims,
-        "expenses": totals.expenses,
-        "sum_on_death": at_risk,
-        "strain_on_surrender": np.maximum(surrender_value(projection) - value.direct, 0.0),
-        "liability": np.maximum(value.direct, 0.0),
-        "reinsured_claims": totals.claims * now(projection.now.policy.reinsured, projection),
+        "all": in_all,
+        "lapse": lapse,
+        "moved": in_all * (1 + moved),
+        "premiums moved": projection.count * np.ravel(timeline.policy.premium) * (1 + moved),
+        "ceded": np.sum([np.abs(losses[risk].direct - losses[risk].net) * years[risk] for risk in RISKS], axis=0),
     }, {}
 
 
-def sample_within(year_end: YearEnd, assumptions: Assumptions, groups: ArrayLike, points: int) -> Floats:
-    """How many times each policy counts, in a sample that has each group's exact present values."""
-    policies = year_end.portfolio.frame
-    sizes = gather(year_end, assumptions, _sizes, "Sampling for the risk adjustment")[0].to_numpy()
+def sample_within(year_end: YearEnd, assumptions: Assumptions, basis: RiskBasis, groups: ArrayLike) -> Floats:
+    """How many times each policy counts. Yearly steps are quick, so the sample meets each group's losses in those."""
+    policies, points = year_end.portfolio.frame, basis.most_in_full // 4
+    yearly = replace(assumptions, per_year=YEARLY)
+    sizes = gather(year_end, yearly, partial(_sizes, basis), "Sampling for the risk adjustment")[0].to_numpy()
     keys = {"group": groups, "class": policies["class"].array, "treaties": term_of(policies, "treaties").array}
     strata = pd.DataFrame(keys).groupby(list(keys), observed=True, dropna=False, sort=False).ngroup().to_numpy()
     order = np.lexsort((policies["entry_age"] + policies["duration"], policies["term"] - policies["duration"], strata))
     multiples = np.zeros(len(policies))
     for rows in np.split(order, np.flatnonzero(np.diff(strata[order])) + 1):
-        multiples[rows] = sample_multiples(sizes[rows], max(points * len(rows) // len(policies), _FEWEST))
+        # With profits, the loss on a lapse is a small difference of large amounts, and so varies more.
+        fewest = _FEWEST * (2 if policies["with_profits"].iat[rows[0]] else 1)
+        multiples[rows] = sample_multiples(sizes[rows], max(points * len(rows) // len(policies), fewest))
     return multiples

@@ -26,7 +26,7 @@ from returns.engines.ifrs17.life_risks import LAPSES, RISKS, ByRisk, RiskBasis, 
 from returns.engines.solvency.counterparties import life_charge
 from returns.model.office import YearEnd
 from returns.model.solvency.risks import LifeRisk
-from returns.model.vocabulary import Floats
+from returns.model.vocabulary import YEARLY, Floats
 from returns.projection.runner import Assumptions, add_lines
 from returns.projection.timeline import share
 
@@ -135,8 +135,8 @@ class Risks:
         """
         rows = len(year_end.portfolio.frame)
         multiples = np.ones(rows)
-        if groups is not None and rows > basis.most_in_full:
-            multiples = sample_within(year_end, assumptions, groups, basis.most_in_full // 2)
+        if groups is not None and rows > basis.most_in_full and assumptions.per_year != YEARLY:
+            multiples = sample_within(year_end, assumptions, basis, groups)
         chunks = list(stress(year_end, assumptions, basis, multiples))
         others = alongside.charges if alongside else dict.fromkeys(RISKS, np.zeros(1))
         return cls(basis, chunks, rows, others, is_sample=not multiples.all())

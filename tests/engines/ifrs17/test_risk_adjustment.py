@@ -153,15 +153,15 @@ def test_a_sample_of_each_group_comes_close_to_the_whole():
     draw = np.random.default_rng(1).integers
     policies = [
         {"policy_id": n, "class": "TE"[n % 2], "sum_assured": 1000 * draw(20, 200), "premium": draw(500, 4000)}
-        | {"term": draw(15, 30), "entry_age": draw(25, 55), "duration": draw(1, 14)}
+        | {"term": draw(15, 30), "entry_age": draw(25, 55), "duration": draw(1, 140) / 10}
         for n in range(2000)
     ]
-    office, groups = BARE.having(policies=policies), ["TE"[n % 2] for n in range(2000)]
+    office, groups = BARE.having(policies=policies).set("office", steps="monthly"), ["TE"[n % 2] for n in range(2000)]
     whole, sample = risks_of(office, groups).by_group(groups), risks_of(office, groups, most_in_full=400)
     found = sample.by_group(groups)
     assert whole.rows_stressed == 2000 and found.rows_stressed < 500
     for group in "TE":
-        assert found.gross[group][:6] == approx(whole.gross[group][:6], rel=0.03)
+        assert found.gross[group][:6] == approx(whole.gross[group][:6], rel=0.02)
     with pytest.raises(ValueError, match="Only a sample"):
         _ = sample.by_policy
 
