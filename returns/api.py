@@ -30,7 +30,10 @@ Returned = TypeVar("Returned")
 
 
 class Result(Mapping[str, pd.DataFrame]):
-    """A run's tables by name, as in `result["schedule4"]`, with its checks and warnings."""
+    """A run's tables by name, as in `result["schedule4"]`, with its checks and warnings.
+
+    `verdict` counts the checks in a sentence. `attention` is bad news that no failed check gives.
+    """
 
     def __init__(self, report: Report, paths: Sequence[Path] = ()) -> None:
         self._report = report
@@ -39,6 +42,8 @@ class Result(Mapping[str, pd.DataFrame]):
         self.checks: list[Check] = list(report.checks)
         self.warnings = list(report.warnings)
         self.passed = not report.failures
+        self.verdict = report.verdict
+        self.attention = list(report.findings.attention)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self._report.tables[name]
@@ -371,13 +376,30 @@ def check(
     interest: float | str | None = None,
     mortality: str | int | None = None,
     date: dt.date | str | None = None,
+    mark: Folder | None = None,
     **reading: Unpack[Reading],
 ) -> pd.DataFrame:
-    """Every problem in the input, one a row: `severity` (error or warning), `file`, `sheet`, `cell`, `message`."""
+    """Every problem in the input, one a row: `severity` (error or warning), `file`, `sheet`, `cell`, `message`.
+
+    `mark` is a new file: a copy of an xlsx or xlsm workbook with those cells marked or, for other input, a list.
+    """
     from returns.jobs.check import findings
     from returns.loaders.office.load import Overrides
 
-    return findings(source, Overrides(interest, mortality, date), ReadOptions(**reading))
+    found = findings(source, Overrides(interest, mortality, date), ReadOptions(**reading))
+    if mark is not None:
+        from returns.jobs.marks import write_marked
+
+        write_marked(source, found, Path(mark))
+    return found
+
+
+@_reads_files()
+def describe(source: Source, **reading: Unpack[Reading]) -> dict[str, pd.DataFrame]:
+    """What an input holds: the `jobs` that it allows, its `sheets`, and its policies' `columns` and `codes`."""
+    from returns.jobs.describe import described
+
+    return described(source, ReadOptions(**reading))
 
 
 def init(name: str | None = None, path: Folder | None = None) -> pd.DataFrame:

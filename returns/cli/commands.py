@@ -321,17 +321,51 @@ def check(
     interest: Interest = None,
     mortality: Mortality = None,
     date: Date = None,
+    mark: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a copy of the workbook with the problems marked.")
+    ] = None,
     **reading: Any,
 ) -> None:
     """List every problem in an input, and compute nothing."""
     with running():
-        found = returns.check(source, interest=interest, mortality=mortality, date=date, **reading)
+        found = returns.check(source, interest=interest, mortality=mortality, date=date, mark=mark, **reading)
+    if mark is not None:
+        say(f"Wrote {mark}.")
     for severity, file, sheet, cell, message in found.itertuples(index=False):
         say("Warning: " * (severity == "warning") + str(Problem(message, file, sheet, cell)), error=True)
     if errors := int((found["severity"] == "error").sum()):
         say(f"{errors} {'problem' if errors == 1 else 'problems'}.", "bold red", error=True)
         raise typer.Exit(BAD_INPUT)
     say("No problems found.", "green")
+
+
+@app.command()
+@reads_files()
+def describe(source: Input, **reading: Any) -> None:
+    """Show which jobs an input allows, and how its sheets and its policies' columns and codes are read."""
+    with running():
+        tables = returns.describe(source, **reading)
+    for name in ("jobs", "sheets", "columns", "codes"):
+        if len(tables[name]):
+            print_frame(tables[name].drop(columns="mapping_row", errors="ignore").replace("", None))
+
+
+@app.command("app")
+def open_page(
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="If 0, any that is free.")] = 0,
+    browser: Annotated[bool, typer.Option("--browser/--no-browser", help="Whether to open the page.")] = True,
+    folder: Annotated[Path, typer.Option(metavar="DIR", help="Where inputs and runs are kept.")] = Path(
+        "~/life-returns-files"
+    ),
+) -> None:
+    """Check inputs, run jobs and read reports on a page in your browser, served from this computer alone."""
+    from returns.app.server import serve
+
+    try:
+        serve(folder.expanduser(), port, browser)
+    except returns.InputError as error:
+        say(str(error), error=True)
+        raise typer.Exit(BAD_INPUT) from None
 
 
 @app.command()

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from returns.errors import InputError, Problem, suggestion
-from returns.loaders.files import limits
+from returns.loaders.files import confinement, limits
 from returns.loaders.files.grid import Grid, frame_grid
 from returns.loaders.files.packed import PackedFiles
 from returns.loaders.files.text_files import text_grid
@@ -62,7 +62,7 @@ class Book:
         """A further file that the input names, which is recorded. It is sought by the input, then from here."""
         name = kept_name(typed)
         places = (self.folder / name, self.folder / typed.replace("\\", "/"), Path(typed))
-        path = next((place for place in places if place.is_file()), places[1])
+        path = confinement.file_named(typed) or next((place for place in places if place.is_file()), places[1])
         self.record(name, self.read(path))
         return path
 
@@ -111,6 +111,7 @@ def open_book(source: Source, encoding: str | None = None) -> Book:
 
 
 def read_file(path: Path) -> bytes:
+    confinement.check(path)
     try:
         limits.check_size(path.stat().st_size, path.name)
         content = path.read_bytes()

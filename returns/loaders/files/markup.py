@@ -43,10 +43,10 @@ class Parts:
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
-        self._names = {_usual(name): name for name in archive.namelist()}
+        self._names = {usual_name(name): name for name in archive.namelist()}
 
     def __contains__(self, part: str) -> bool:
-        return _usual(part) in self._names
+        return usual_name(part) in self._names
 
     def children(self, part: str, opened: str = "") -> Iterator[Branch]:
         """The root a few children at a time. The child named `opened` is given apart, and in the same way.
@@ -80,12 +80,12 @@ class Parts:
 
     def has_element(self, part: str, name: str) -> bool:
         """For a manifest, which may name a document type or be ill-formed without harm to the cells."""
-        content = self._archive.read(self._names[_usual(part)]) if part in self else b""
+        content = self._archive.read(self._names[usual_name(part)]) if part in self else b""
         root = etree.fromstring(content, etree.XMLParser(resolve_entities=False, recover=True)) if content else None
         return root is not None and any(local_name(each.tag).split(":")[-1] == name for each in root.iter("*"))
 
     def _open(self, part: str) -> IO[bytes]:
-        return self._archive.open(self._names[_usual(part)])
+        return self._archive.open(self._names[usual_name(part)])
 
     def _refuse_document_type(self, part: str) -> None:
         def refuse(*_: object) -> None:
@@ -113,5 +113,5 @@ def _take_children(parent: Branch, opened: str, complete: bool) -> Iterator[Bran
     del parent[:finished]
 
 
-def _usual(name: str) -> str:
+def usual_name(name: str) -> str:
     return name.replace("\\", "/").lower()

@@ -24,12 +24,13 @@ class XlsxBook:
         self._by_type = {posixpath.basename(link.get("Type", "")): targets[link["Id"]] for link in links}
         sheets = map(attributes_of, workbook.iterfind("{*}sheets/{*}sheet"))
         # A module of macros is listed as a sheet, but has no part.
-        self._sheets = {sheet["name"]: targets[sheet["id"]] for sheet in sheets if sheet["id"]}
-        self.sheet_names = list(self._sheets)
+        self.sheet_parts = {sheet["name"]: targets[sheet["id"]] for sheet in sheets if sheet["id"]}
+        self.sheet_names = list(self.sheet_parts)
+        self.styles_part = self._by_type.get("styles", "xl/styles.xml")
 
     def sheet(self, name: str) -> StoredSheet:
         sheet = StoredSheet(counts_from_1904=self._counts_from_1904, awaits_calculation=self._awaits_calculation)
-        cells = SheetReader(sheet, self._styles).read(self._parts, self._sheets[name])
+        cells = SheetReader(sheet, self._styles).read(self._parts, self.sheet_parts[name])
         enter_cells(sheet, cells, self._strings, self._styles)
         return sheet
 
@@ -40,10 +41,9 @@ class XlsxBook:
 
     @cached_property
     def _styles(self) -> Styles:
-        part = self._by_type.get("styles", "xl/styles.xml")
-        if part not in self._parts:
+        if self.styles_part not in self._parts:
             return Styles({}, {})
-        styles = self._parts.tree(part)
+        styles = self._parts.tree(self.styles_part)
         codes = {_format_id(each): each.get("formatCode") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
         parents = dict(enumerate(styles.iterfind("{*}cellStyleXfs/{*}xf")))
 

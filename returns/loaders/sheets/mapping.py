@@ -46,13 +46,13 @@ MAPPING = Sheet(
 )  # fmt: skip
 
 
-def _figure(text: str) -> str:
+def as_figure(text: str) -> str:
     """Excel turns the code 01 into 1, on either sheet."""
     return whole[1] if (whole := re.fullmatch(r"0*([0-9]+)(?:[.,]0*)?", text)) else text
 
 
 @dataclass(frozen=True)
-class _Entry:
+class Entry:
     row: int
     sheet: str | None
     column: str | None
@@ -89,15 +89,15 @@ class OwnNames:
         rows.reject(rows.filled["scale"] & rows.filled["column"], "scale", message)
         rows.reject(rows["scale"] == 0, "scale", "the scale is 0. Leave it blank if there is none.")
         records = rows.only(~nameless).records()
-        self._entries = [_Entry(row, **record) for row, record in records if rows.is_whole(record)]
-        self._matched: set[_Entry] = set()
+        self.entries = [Entry(row, **record) for row, record in records if rows.is_whole(record)]
+        self._matched: set[Entry] = set()
         self._read: set[str] = set()
 
     def as_named(self, sheet: Sheet) -> Sheet:
         """With the office's own names for it and for its columns."""
         titles = [
             entry
-            for entry in self._entries
+            for entry in self.entries
             if not entry.column and entry.key in self._sheet_names and sheet.is_called(entry.means)
         ]
         self._matched.update(titles)
@@ -128,7 +128,7 @@ class OwnNames:
 
     def finish(self, known: Collection[Sheet], present: Iterable[Sheet]) -> None:
         rows, unread = self._rows, [each for each in present if each.name not in self._read and each is not MAPPING]
-        for entry in self._entries:
+        for entry in self.entries:
             if entry in self._matched or not self._names_known_things(entry, known):
                 continue
             may_match_unread = any(map(entry.applies_to, unread))
@@ -145,10 +145,10 @@ class OwnNames:
             else:
                 rows.problem(entry.row, "yours", f'no column is headed "{entry.yours}". Correct or remove this row.')
 
-    def _for(self, sheet: Sheet, column: Column | None) -> dict[str, _Entry]:
+    def _for(self, sheet: Sheet, column: Column | None) -> dict[str, Entry]:
         """The sheet's column names or, given a column, its codes. The code for a blank is empty."""
-        found: dict[str, _Entry] = {}
-        for entry in self._entries:
+        found: dict[str, Entry] = {}
+        for entry in self.entries:
             if not entry.applies_to(sheet) or (entry.target(sheet) if entry.column else None) is not column:
                 continue
             if (first := found.setdefault(entry.key, entry)) is not entry:
@@ -157,23 +157,23 @@ class OwnNames:
                 self._rows.problem(entry.row, "yours", f"{what} is also in row {first.row}. Remove one.")
         return found
 
-    def _decoded(self, cells: Cells, codes: dict[str, _Entry], column: Column) -> Cells:
+    def _decoded(self, cells: Cells, codes: dict[str, Entry], column: Column) -> Cells:
         meanings = {entry: self._meaning(entry, column) for entry in codes.values()}
         keys = [None if isinstance(value, BadCell) else code("" if value is None else value) for value in cells.values]
         # Where the sheet has both 01 and 1 as text, they are two codes.
         exact = {key for key, value in zip(keys, cells.values, strict=True) if isinstance(value, str)}
-        for_texts = {_figure(key): entry for key, entry in codes.items() if key not in exact}
-        for_numbers = {_figure(key): entry for key, entry in codes.items()}
+        for_texts = {as_figure(key): entry for key, entry in codes.items() if key not in exact}
+        for_numbers = {as_figure(key): entry for key, entry in codes.items()}
         values = []
         for key, value in zip(keys, cells.values, strict=True):
             among = for_texts if isinstance(value, str) else for_numbers
-            entry = None if key is None else codes.get(key) or among.get(_figure(key))
+            entry = None if key is None else codes.get(key) or among.get(as_figure(key))
             if entry:
                 self._matched.add(entry)
             values.append(meanings[entry] if entry else value)
         return Cells(values, cells.codes)
 
-    def _meaning(self, entry: _Entry, column: Column) -> object:
+    def _meaning(self, entry: Entry, column: Column) -> object:
         if spelling(entry.means) == BLANK:
             return None
         try:
@@ -182,7 +182,7 @@ class OwnNames:
             self._rows.problem(entry.row, "means", f"the {column.label} {fault}")
             return BadCell(f'"{entry.yours or ""}"', f"Correct row {entry.row} of the mapping.")
 
-    def _names_known_things(self, entry: _Entry, known: Collection[Sheet]) -> bool:
+    def _names_known_things(self, entry: Entry, known: Collection[Sheet]) -> bool:
         sheets = [sheet for sheet in known if not entry.sheet or sheet.is_called(entry.sheet)]
         targets = [target for sheet in sheets if (target := entry.target(sheet))]
         if not sheets:

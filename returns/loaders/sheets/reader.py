@@ -67,12 +67,12 @@ class Reader:
         self._used: set[str] = set()
         self._semicolon_decimal: str | None = None
         self._day_first: bool | None = None
-        self._own_names: OwnNames | None = None
+        self.own_names: OwnNames | None = None
         self._signs: dict[str, Problem] = {}
         if self.options.currency is not None:
             self.read_options(Sheet("options", "", (CURRENCY_SETTING,)), {"currency": self.options.currency})
         if rows := self._read_mapping(source):
-            self._own_names = OwnNames(rows, self.book.sheets)
+            self.own_names = OwnNames(rows, self.book.sheets)
 
     def _read_mapping(self, source: Source | None) -> Rows | None:
         if self.options.mapping is None:
@@ -122,7 +122,7 @@ class Reader:
         return self.book.sheets[name]()
 
     def with_own_headings(self, sheet: Sheet) -> Sheet:
-        return self._own_names.as_named(sheet) if self._own_names and sheet is not MAPPING else sheet
+        return self.own_names.as_named(sheet) if self.own_names and sheet is not MAPPING else sheet
 
     def read_grid(self, grid: Grid, sheet: Sheet) -> Rows:
         return self.parse(self.raw_rows(grid, sheet), sheet)
@@ -130,7 +130,7 @@ class Reader:
     def raw_rows(self, grid: Grid, sheet: Sheet) -> RawRows:
         self.warn_of_notes(grid)
         raw = (settings_rows if sheet.settings else table_rows)(grid, self.with_own_headings(sheet), self.findings)
-        return self._own_names.with_values(raw, sheet) if self._own_names and sheet is not MAPPING else raw
+        return self.own_names.with_values(raw, sheet) if self.own_names and sheet is not MAPPING else raw
 
     def warn_of_notes(self, grid: Grid) -> None:
         self.findings.warnings += [Problem(f"this {note}", grid.file, grid.sheet) for note in grid.notes]
@@ -157,8 +157,8 @@ class Reader:
                 self.findings.problems.append(Problem(message, self.book.name, name))
             else:
                 self.findings.warnings.append(Problem("this sheet was not used.", self.book.name, name))
-        if self._own_names:
-            self._own_names.finish(known, filter(self.has, known))
+        if self.own_names:
+            self.own_names.finish(known, filter(self.has, known))
         for path in self.book.passed_over:
             if path.name not in self.book.hashes and any(
                 each.is_called(path.stem) for each in known if each.name in absent
