@@ -1,0 +1,119 @@
+"""A template's name as it is printed, and the cells that it has."""
+
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from returns.resources import FORMS
+
+_NAME = re.compile(
+    r"(?<![A-Za-z0-9.])(?P<series>S[ER]?|IRR?|OWN|P(?=\.\d\d\.\d\d\.)|(?:s|ir)(?=[._]))"
+    r"(?:[ ._-]{0,2}(\d\d)(\. ?|[ _-])(\d\d)(?:\3(\d\d))?|[._]?(\d\d)(\d\d)(\d\d)(?:\d\d)?)(?!\d)"
+)
+_SERIES = {"SE": "S", "P": "S"}
+_GROUP_VARIANTS = ("04", "22")
+_WITHOUT_FORMS = {
+    "S.25.02": "S.25.02.21",
+    "S.25.03": "S.25.03.21",
+    "S.25.05": "S.25.05.21",
+    "S.28.02": "S.28.02.01",
+    "IR.28.02": "IR.28.02.01",
+}
+"""An internal model's SCR and a composite's MCR, which `solvency` does not write."""
+_WHOLE = ("S.02.01.02", "S.22.01.21", "S.23.01.01", "S.25.01.21", "S.28.01.01")
+"""Those whose forms have every cell that holds an amount."""
+_OTHER_COLUMNS = {"S.02.01.02": ("C0020",), "S.25.01.21": ("C0030", "C0050", "C0080", "C0090", "C0109", "C0120")}
+"""Statutory values, net charges and declarations, which are printed beside the figures but not read."""
+_RENAMED_COLUMNS = {"S.25.01.21": {"C0040": "C0110"}}
+"""Some insurers print the supervisor's own version, S.25.01.01, which has the gross charges in C0040."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`cells` has each row's unshaded columns. It is empty unless they are all known."""
+
+    name: str
+    cells: Mapping[str, frozenset[str]]
+    ratios: frozenset[str] = frozenset()
+
+    def column(self, printed: str, header: Collection[str]) -> str:
+        renamed = _RENAMED_COLUMNS.get(self.name, {}).get(printed, printed)
+        return printed if renamed in header else renamed
+
+    def reads(self, column: str) -> bool:
+        return column not in _OTHER_COLUMNS.get(self.name, ())
+
+    def is_shaded(self, row: str, column: str) -> bool:
+        return row in self.cells and column not in self.cells[row]
+
+    def fits(self, rows: Collection[str], header: Collection[str], closely: bool) -> bool:
+        """Whether a table could be part of this template. One far from its title must fit closely."""
+        columns = {self.column(each, header) for each in header if self.reads(each)}
+        if not self.cells or not columns:
+            return True
+        share = sum(bool(self.cells.get(row, frozenset()) & columns) for row in rows) / len(rows)
+        if closely:
+            return share >= 0.8 and columns <= frozenset().union(*self.cells.values())
+        return share >= 0.5
+
+
+def names_in(text: str) -> list[str]:
+    """Each template that the text names, under its full name where that is known."""
+    names = []
+    for found in _NAME.finditer(text):
+        series = found["series"].upper()
+        first, second, variant = found.group(2, 4, 5) if found[2] else found.group(6, 7, 8)
+        family = f"{_SERIES.get(series, series)}.{first}.{second}"
+        printed = f"{family}.{variant}" if variant else family
+        names.append(printed if variant in _GROUP_VARIANTS else _full_names().get(family, printed))
+    return list(dict.fromkeys(names))
+
+
+def shape_of(name: str) -> Shape | None:
+    """None for a template that a review does not use."""
+    if name in _WITHOUT_FORMS.values():
+        return Shape(name, {})
+    return _shapes().get(name)
+
+
+def is_of_group(name: str) -> bool:
+    return name.count(".") == 3 and name.endswith(_GROUP_VARIANTS) and _family(name) in _full_names()
+
+
+def _family(name: str) -> str:
+    return ".".join(name.split(".")[:3])
+
+
+@cache
+def _full_names() -> dict[str, str]:
+    return {_family(name): name for name in _shapes()} | _WITHOUT_FORMS
+
+
+@cache
+def _shapes() -> dict[str, Shape]:
+    """A cell counts as unshaded if it is so under any regime."""
+    forms: dict[str, list[dict[str, Any]]] = {}
+    for path in sorted(FORMS.glob("solvency-*/*.toml")):
+        if path.stem.startswith(("S.", "IR.")):
+            forms.setdefault(path.stem, []).append(tomllib.loads(path.read_text("utf-8")))
+    shapes = {}
+    for name, versions in forms.items():
+        parents = [parent for form in versions for parent in forms.get(form.get("like", ""), [])]
+        rows = [each for form in (*versions, *parents) for each in form.get("rows", {}).items()]
+        ratios = frozenset(code for code, row in rows if row.get("style") == "percent")
+        shapes[name] = Shape(name, _open_cells(versions) if name in _WHOLE else {}, ratios)
+    return shapes
+
+
+def _open_cells(versions: list[dict[str, Any]]) -> dict[str, frozenset[str]]:
+    every = [code for form in versions for code in form.get("columns", {})]
+    sets = {name: columns for form in versions for name, columns in form.get("open", {}).items()}
+    cells: dict[str, frozenset[str]] = {}
+    for form in sorted(versions, key=lambda each: "like" in each):
+        for code, row in form.get("rows", {}).items():
+            declared = row.get("open", cells.get(code, every))
+            cells[code] = cells.get(code, frozenset()).union(sets[declared] if isinstance(declared, str) else declared)
+    return cells
