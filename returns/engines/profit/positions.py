@@ -77,6 +77,10 @@ def _summary(
     return summarise(Methods.of(projection, basis, rules, ratios))
 
 
+def position_only(methods: Methods) -> tuple[Lines, Lines]:
+    return methods.position(), {}
+
+
 def _profile(methods: Methods) -> tuple[Lines, Lines]:
     return {}, methods.profile() | {_DISCREPANCIES: np.array(astuple(discrepancies(methods)))}
 

@@ -14,14 +14,21 @@ from returns.engines.profit.interest import Position
 from returns.engines.profit.movement import INVESTMENT, NEW_BUSINESS, sources
 from returns.engines.profit.movement_figures import ClosingValues, MovementFigures, SharedBooks
 from returns.engines.profit.policy_worth import Worth, as_rolled_forward, with_funds, worth_on
-from returns.engines.profit.positions import Outlook, Run
+from returns.engines.profit.positions import Outlook, Run, position_only
 from returns.engines.profit.sensitivities import Change, change_in_svltb
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.engines.statutory.continuity import Continuity
+from returns.engines.statutory.year import Valuation
 from returns.model.office import YearEnd
 from returns.projection.runner import total_lines
 
 SHORTFALL = "Shortfall of a fund, beyond the shareholders' share"
+
+
+def position_alone(valuation: Valuation, outlook: Outlook) -> Position:
+    """With no profile, sensitivities or movement, and so with no gains deferred by smoothing."""
+    figures, _ = outlook.run(valuation.year_end, position_only, "Finding the embedded value")
+    return Position(valuation, with_funds(figures, valuation.year_end, valuation.policies, outlook))
 
 
 @dataclass(frozen=True)

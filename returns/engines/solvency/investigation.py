@@ -22,6 +22,11 @@ def _guarantees(position: Position, plan: ScenarioPlan | None, states: dict[str,
     return value_guarantees(position, plan, states)
 
 
+def assess_alone(position: Position) -> Assessment:
+    """With no sensitivities, and so without the time value in their states of the markets."""
+    return assess(position, _guarantees(position, position.given.scenarios, {})).assessment
+
+
 @dataclass(frozen=True)
 class LastYear:
     assessment: Assessment

@@ -102,11 +102,19 @@ def _in_the_best_estimate(opening: Position, closing: Position, months: int) -> 
 
 def adjustments(found: Assessment) -> dict[str, float]:
     """What each adds to own funds, beyond the assets at market value less the creditors and the best estimate."""
+    assert found.balance_sheet is not None
+    return {
+        "Time value of guarantees": -found.classes["time_value"].sum(),
+        "Reinsurance recoverables": found.balance_sheet.recoverables,
+        **beyond_the_best_estimate(found),
+    }
+
+
+def beyond_the_best_estimate(found: Assessment) -> dict[str, float]:
+    """Those that are no part of it, or of the recoverables."""
     sheet, funds, holdings = found.balance_sheet, found.own_funds, found.holdings
     assert sheet is not None and funds is not None and holdings is not None
     return {
-        "Time value of guarantees": -found.classes["time_value"].sum(),
-        "Reinsurance recoverables": sheet.recoverables,
         "Risk margin": -sheet.risk_margin,
         "Transitional deduction": sheet.transitional,
         "Deferred tax": -sheet.deferred_tax,
