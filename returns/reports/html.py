@@ -20,6 +20,25 @@ NO_PANGO = (
     "mingw-w64-x86_64-pango in MSYS2), or print report.html from a browser."
 )
 
+_PORTRAIT_COLUMNS, _PORTRAIT_CHARACTERS, _CAPTION_CHARACTERS = 7, 116, 26
+
+
+def is_dense(table: Table) -> bool:
+    """Whether it is set in smaller type."""
+    return len(table.columns) > (4 if table.is_template else _PORTRAIT_COLUMNS)
+
+
+def is_wide(table: Table) -> bool:
+    """Whether it is printed in landscape, which costs a new page before it and after it."""
+    if len(table.columns) <= _PORTRAIT_COLUMNS or table.is_template:
+        return len(table.columns) > _PORTRAIT_COLUMNS
+    rows = [row for row in table.rows if row.cells]
+    width = min(_CAPTION_CHARACTERS, max((len(row.caption) for row in rows), default=0)) + 6 * table.numbered
+    for at, column in enumerate(table.columns):
+        texts = [styles.shown(row.cells[at].value, row.cells[at].style or column.style) for row in rows]
+        width += 2 + max(map(len, ["", *texts, *column.caption.split()]))
+    return width > _PORTRAIT_CHARACTERS
+
 
 @cache
 def templates() -> Environment:
@@ -41,6 +60,8 @@ def templates() -> Environment:
     }
     environment.tests |= {
         "table": lambda block: isinstance(block, Table),
+        "wide": is_wide,
+        "dense": is_dense,
         "chart": lambda block: isinstance(block, Chart),
     }
     environment.globals["version"] = version("life-returns")

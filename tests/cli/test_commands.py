@@ -24,6 +24,12 @@ def test_starters_run_alike_as_a_workbook_and_as_a_folder(tmp_path, name, job):
     pd.testing.assert_frame_equal(results[0]["policies"], results[1]["policies"])
 
 
+@pytest.mark.parametrize("job", ["solvency", "prepare"])
+def test_the_starter_on_the_first_screen_passes_every_check(tmp_path, job):
+    run("init", "solvency", tmp_path / "office.xlsx")
+    assert run(job, tmp_path / "office.xlsx", "--format", "csv", "--out", tmp_path / job).exit_code == 0
+
+
 def test_the_starter_has_help_and_lists_and_is_never_overwritten(tmp_path):
     assert "sample-office" in run("init").stdout
     run("init", "policies", tmp_path / "start.xlsx")

@@ -149,12 +149,14 @@ def test_each_table_file_is_kept_under_its_own_path(tmp_path, names):
 
 @pytest.mark.parametrize("name", ["new/office.xlsx", "new/office"])
 def test_init_on_a_full_disk_leaves_nothing(tmp_path, monkeypatch, name):
-    def part_way(first, second, **_):
-        (first if isinstance(first, Path) else second).write_text("half")
-        full_disk()
+    def part_way(path, mode="r", *arguments, opened=Path.open, **keywords):
+        file = opened(path, mode, *arguments, **keywords)
+        if "x" in mode:
+            file.close()
+            full_disk()
+        return file
 
-    monkeypatch.setattr(Path, "write_bytes", part_way)
-    monkeypatch.setattr(pd.DataFrame, "to_csv", part_way)
+    monkeypatch.setattr(Path, "open", part_way)
     assert "No space left" in problems(returns.init, "office", tmp_path / name)[0]
     assert not list(tmp_path.iterdir())
 

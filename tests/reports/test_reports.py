@@ -27,6 +27,8 @@ def pdf_pages(path):
         (-1_234_500, Style.THOUSANDS, "(1,235)"),
         (2500, Style.THOUSANDS, "3"),
         (400, Style.THOUSANDS, "0"),
+        (-400, Style.THOUSANDS, "0"),
+        (-0.00004, Style.PERCENT, "0.00%"),
         (0, Style.THOUSANDS, "\u2013"),
         (0.02675, Style.PERCENT, "2.68%"),
         (float("nan"), Style.POUNDS, ""),
@@ -45,7 +47,7 @@ def test_html_needs_nothing_else(sample_return):
 
 def test_pdf_has_contents_page_numbers_and_repeated_headers(sample_return):
     pages = pdf_pages(sample_return[1] / "report.pdf")
-    assert "Contents" in pages[1] and "checks passed" in pages[2]
+    assert "not for filing" in " ".join(pages[0].split()) and "Contents" in pages[1]
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages[1:], 2))
     assert sum("Form 65" in page and "£000" in page for page in pages) > 1
 
