@@ -9,7 +9,7 @@ from returns.loaders.mutual import MUTUAL_SHEETS
 from returns.loaders.published.sheets import PUBLISHED_SHEETS
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.solvency.sheets import ALL_SHEETS
-from returns.loaders.starters import Filled, filled_sheets, write_folder, write_sheet_file, write_workbook
+from returns.loaders.starters import Contents, filled_sheets, workbook, write_folder, write_sheet_file
 from returns.reports.staging import made_for_now
 from returns.resources import INPUTS
 
@@ -40,37 +40,51 @@ STARTERS = {
 
 
 def write_starter(name: str, path: Path) -> None:
-    """A path ending in .xlsx gets a workbook, one ending in .csv a single sheet, and any other a folder."""
     if name not in STARTERS:
         raise InputError(f'There is no starter "{name}". {suggestion(name, STARTERS, "`returns init` lists them.")}')
+    refuse_what_is_there(path)
+    write_input(path, Contents(filled_sheets(open_book(INPUTS / STARTERS[name].source), STARTERS[name].sheets)))
+
+
+def refuse_what_is_there(path: Path) -> None:
     # As typed, new/../mine would seem not to be there.
     target = path.resolve()
     if target.exists() and (target.is_file() or any(target.iterdir())):
         raise InputError(Problem("this is there already, and is left as it is. Choose another name.", str(path)))
-    sheets = filled_sheets(open_book(INPUTS / STARTERS[name].source), STARTERS[name].sheets)
+
+
+def write_input(path: Path, contents: Contents) -> None:
+    """A path ending in .xlsx gets a workbook, one ending in .csv a single sheet, and any other a folder."""
+    refuse_what_is_there(path)
     suffix = path.suffix.lower()
-    if suffix in (".xls", ".xlsm", ".ods", ".parquet") or (suffix == ".csv" and len(sheets) > 1):
-        raise InputError(Problem("this starter can be written as .xlsx, or as a folder of CSV files.", str(path)))
+    if suffix in (".xls", ".xlsm", ".ods", ".parquet") or (suffix == ".csv" and len(contents.names) > 1):
+        raise InputError(Problem("this can be written as .xlsx, or as a folder of CSV files.", str(path)))
+    if suffix == ".xlsx" and not contents.fits_a_workbook:
+        raise InputError(Problem("there are more rows than a workbook holds. Name a folder instead.", str(path)))
     try:
-        _write_whole(target, sheets)
+        _write_whole(path.resolve(), contents)
     except OSError as error:
         remedy = "Free some space, or choose another path."
         raise InputError(Problem(f"this cannot be written ({error.strerror}). {remedy}", str(path))) from None
 
 
-def _write_whole(path: Path, sheets: Filled) -> None:
-    """Half a starter would look like a damaged file, so none is left."""
+def _write_whole(path: Path, contents: Contents) -> None:
+    """Half an input would look like a damaged file, so none is left."""
     suffix = path.suffix.lower()
     is_file = suffix in (".xlsx", ".csv")
     with made_for_now(path.parent if is_file else path):
         try:
             if suffix == ".xlsx":
-                write_workbook(path, sheets)
+                content = workbook(contents)
+                with path.open("xb") as file:
+                    file.write(content)
             elif suffix == ".csv":
-                write_sheet_file(path, *sheets[0])
+                write_sheet_file(path, *contents.sheets[0])
             else:
-                write_folder(path, sheets)
+                write_folder(path, contents)
+        except FileExistsError:
+            raise
         except BaseException:
-            for written in [path] if is_file else [path / f"{sheet.name}.csv" for sheet, _ in sheets]:
+            for written in [path] if is_file else [path / f"{name}.csv" for name in ("guide", *contents.names)]:
                 written.unlink(missing_ok=True)
             raise

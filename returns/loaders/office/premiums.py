@@ -14,7 +14,7 @@ _ROUNDING, _MOST_LOADING = 0.005, 0.1
 def set_premiums(rows: Rows, unsold: Mask) -> None:
     """The rows must have their durations. Afterwards `premium` is what is payable in a year."""
     frame = rows.frame
-    _frequencies_from_headers(rows)
+    frequencies_from_headers(rows)
     single, paid_up = frame["frequency"] == SINGLE_PREMIUM, frame["status"] == Status.PAID_UP
     if single.any():
         in_payment = single & frame["type"].isin([PolicyType.ANNUITY, PolicyType.DEFERRED_ANNUITY])
@@ -29,7 +29,7 @@ def set_premiums(rows: Rows, unsold: Mask) -> None:
     rows.filled["premium"] = rows.filled["premium"] | settled
 
 
-def _frequencies_from_headers(rows: Rows) -> None:
+def frequencies_from_headers(rows: Rows) -> None:
     """What is headed "monthly" is paid monthly, unless a column says otherwise."""
     frame, stated = rows.frame, rows.filled["frequency"]
     for amount, column in (("premium", "frequency"), ("instalment", "frequency"), ("annuity", "annuity_frequency")):

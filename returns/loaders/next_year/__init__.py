@@ -1,0 +1,1 @@
+"""Next year's input, made from this year's."""
