@@ -53,25 +53,40 @@ class Identity(NamedTuple):
     second: float
 
 
+class _Trial(NamedTuple):
+    where: str
+    first: float
+    second: float
+    tolerance: float
+
+
 def identity_checks(disclosed: Sequence[Disclosed]) -> list[Check]:
     """One check an identity, on the totals, unless some group's year fails it."""
-    found: dict[str, list[Check]] = {name: [] for name in _CAPTIONS}
-
-    def add(identities: Iterator[Identity], where: str, size: float) -> None:
-        for name, first, second in identities:
-            description, first_label, second_label = _CAPTIONS[name]
-            sides, tolerance = (first_label, first, second_label, second), _RELATIVE_TOLERANCE * (1 + size)
-            found[name].append(Check(name, f"{description}: {where}", *sides, tolerance, kind=CheckKind.ARITHMETIC))
-
     lives: dict[str, list[Disclosed]] = defaultdict(list)
     for each in disclosed:
         lives[each.measured.group.name].append(each)
+    trials: dict[str, list[_Trial]] = defaultdict(list)
     for group, life in lives.items():
-        size = max(map(_size, life))
-        for each in life:
-            add(_of_a_year(each), f"{group}, year {each.measured.year}", size)
-        add(_of_a_life(sorted(life, key=lambda each: each.measured.year)), group, size)
-    return [check for name, checks in found.items() for check in condensed(checks, name, _CAPTIONS[name][0])]
+        tolerance = _RELATIVE_TOLERANCE * (1 + max(map(_size, life)))
+        found = {f"{group}, year {each.measured.year}": _of_a_year(each) for each in life}
+        found[group] = _of_a_life(sorted(life, key=lambda each: each.measured.year))
+        for where, identities in found.items():
+            for name, first, second in identities:
+                trials[name].append(_Trial(where, first, second, tolerance))
+    return [check for name in _CAPTIONS if name in trials for check in _checks(name, trials[name])]
+
+
+def _checks(name: str, trials: Sequence[_Trial]) -> list[Check]:
+    description, first_label, second_label = _CAPTIONS[name]
+
+    def check(trial: _Trial) -> Check:
+        sides = (first_label, trial.first, second_label, trial.second)
+        return Check(name, f"{description}: {trial.where}", *sides, trial.tolerance, kind=CheckKind.ARITHMETIC)
+
+    if failed := [check(each) for each in trials if not abs(each.first - each.second) <= each.tolerance]:
+        return condensed(failed, name, description)
+    _, *amounts = zip(*trials, strict=True)
+    return [check(_Trial("all groups and years", *map(sum, amounts)))]
 
 
 def _size(year: Disclosed) -> float:

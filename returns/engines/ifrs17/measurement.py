@@ -50,6 +50,9 @@ def measure_year(
 
     # Interest, and the loss component's share of the year (44(b), 50(a)).
     interest = interest_on_csm(before.csm, new.csm, contracts, accretion, year.year) if is_general else 0.0
+    if not group.held:
+        # Onerous contracts that use up the margin take its interest with them.
+        interest = max(interest, -csm) if csm else 0.0
     run_off = recovery.run_off(loss) if group.held else loss_component.run_off(outlook, loss, bears_finance=is_general)
     csm, loss = csm + interest, loss + run_off.finance - run_off.allocated
 

@@ -49,6 +49,4 @@ def interest_on_csm(opening: float, added: float, contracts: Sequence[NewContrac
     if not any(weights):
         return (opening + added) * for_the_year
     since_recognition = curve.discount(year, [new.estimate.as_at for new in contracts]) - 1
-    earned = opening * for_the_year + added * float(np.average(since_recognition, weights=weights))
-    # Onerous contracts that use up the whole margin take its interest with them.
-    return earned if opening + added else 0.0
+    return opening * for_the_year + added * float(np.average(since_recognition, weights=weights))

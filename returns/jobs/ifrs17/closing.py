@@ -37,7 +37,7 @@ class _Scales:
             while name in self._names.values():
                 name = f"another {name}"
             self._names[key] = name
-            changes = np.flatnonzero(np.diff(rates, prepend=np.nan))
+            changes = np.flatnonzero(np.diff(rates, prepend=np.nan)).tolist()
             self.rows += [(name, month // 12 + 1, month % 12 + 1, rates[month]) for month in changes]
         return self._names[key]
 
@@ -45,7 +45,8 @@ class _Scales:
 def closing_tables(measured: Sequence[Measured], year: int, waiting: Sequence[History] = ()) -> dict[str, pd.DataFrame]:
     """Of the groups that have anything left at the year's end, and those `waiting`, which start then or later."""
     scales, starting = _Scales(), {history.group.name for history in waiting}
-    left = [each for each in measured if each.year == year and _has_anything_left(each)]
+    continuing = {each.group.name for each in measured if each.year > year or _has_anything_left(each, year)}
+    left = [each for each in measured if each.year == year and each.group.name in continuing]
     groups = [_terms(each.group) | _balances(each.group, each.carried.balances, scales) for each in left]
     curves = {(each.group.name, each.carried.curve.dated): each.carried.curve for each in left}
     for history in waiting:
@@ -67,8 +68,8 @@ def closing_tables(measured: Sequence[Measured], year: int, waiting: Sequence[Hi
     }
 
 
-def _has_anything_left(year: Measured) -> bool:
-    return not year.carried.estimate.is_spent or bool(year.closing.incurred_claims)
+def _has_anything_left(measured: Measured, year: int) -> bool:
+    return measured.year == year and (not measured.carried.estimate.is_spent or bool(measured.closing.incurred_claims))
 
 
 def _terms(group: Group) -> Record:

@@ -1,134 +1,137 @@
-"""The answer in words, and the tables and charts by group and by year."""
+"""The first page's findings, and the tables and charts by group and by year."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from returns.jobs.parts.projection import in_unit
+from returns.jobs.parts.wording import change, counted, largest, listed, money
 from returns.model.ifrs17.groups import Model
 from returns.model.ifrs17.measured import Measured
-from returns.reports.report import Block, Chart, ChartKind, Column, Paragraph, Section
-from returns.reports.styles import LOOKS, Style, with_unit
+from returns.reports.report import Chart, ChartKind, Column, Findings, Paragraph, Section, Table
+from returns.reports.styles import Style
 from returns.reports.tables import frame_table
 
 _MOST_NAMED = 5
-_TERMS = (
+TERMS = Paragraph(
     "The contractual service margin (CSM) is profit not yet earned, which is released as cover is given. The risk "
     "adjustment is the price of bearing non-financial risk. A group that is expected to make a loss is onerous: the "
     "loss is taken at once, and tracked as a loss component. Revenue leaves out investment components, which are "
-    "repaid whatever happens. OCI is other comprehensive income."
+    "repaid whatever happens."
 )
+_BALANCES = {
+    "pv": "Present value",
+    "risk_adjustment": "Risk adjustment",
+    "csm": "CSM",
+    "incurred_claims": "Incurred claims",
+    "liability": "Liability",
+    "loss_component": "Of which loss component",
+}
+_RESULTS = {
+    "revenue": "Revenue",
+    "service_expenses": "Service expenses",
+    "service_result": "Service result",
+    "finance_expense": "Finance expense",
+    "finance_in_oci": "Finance expense in OCI",
+}
+_YEARS = {
+    "revenue": "Revenue",
+    "service_expenses": "Service expenses",
+    "reinsurance_result": "Reinsurance result",
+    "investment_return": "Investment return",
+    "finance_expense": "Finance expense",
+    "other_and_tax": "Other items",
+    "profit": "Profit",
+    "oci": "OCI",
+}
 
 
-def as_shown(frame: pd.DataFrame, style: Style) -> pd.DataFrame:
-    """An amount that rounds to nil is nil, and so is never printed as (0)."""
-    amounts = frame.select_dtypes("float")
-    return frame.assign(**amounts.mask(amounts.abs() < _least(style), 0.0))
-
-
-def _least(style: Style) -> float:
-    return 0.5 * LOOKS[style].divisor / 10.0 ** LOOKS[style].places
-
-
-def answer(years: Sequence[Measured], income: "pd.Series[float]", style: Style) -> Section:
-    text = " ".join(_sentences(years, income, style))
-    return Section("The result", [Paragraph(text), Paragraph(_TERMS, "Terms")])
-
-
-def _sentences(years: Sequence[Measured], income: "pd.Series[float]", style: Style) -> Iterator[str]:
-    def money(amount: float) -> str:
-        return with_unit(abs(amount) if abs(amount) >= _least(style) else 0.0, style)
-
-    def result(amount: float) -> str:
-        return f"a {'loss' if amount < 0 else 'profit'} of {money(amount)}" if abs(amount) >= _least(style) else "nil"
-
+def findings(years: Sequence[Measured], income: "pd.Series[float]", style: Style) -> Findings:
     issued = [year for year in years if not year.group.held]
-    yield f"The year's result is {result(income['profit'])}, on insurance revenue of {money(income['revenue'])}."
-    financial = income["investment_return"] - income["finance_expense"]
-    yield (
-        f"The insurance service result is {result(income['service_result'])}, and the investment return less "
-        f"finance expense is {result(financial)}."
-    )
-    if abs(income["other_and_tax"]) >= _least(style):
-        yield f"Other items {'take' if income['other_and_tax'] > 0 else 'add'} {money(income['other_and_tax'])}."
     opening, closing = sum(year.opening.csm for year in issued), sum(year.closing.csm for year in issued)
-    added, released = sum(year.new.csm for year in issued), sum(year.service.csm_released for year in issued)
-    if max(opening, closing, released) >= _least(style):
-        new = f"new contracts added {money(added)}, and " if added >= _least(style) else ""
-        yield (
-            f"The CSM of contracts issued went from {money(opening)} to {money(closing)}: {new}{money(released)} "
-            "was released to profit."
-        )
-    if onerous := [year for year in issued if year.closing.loss_component >= _least(style)]:
-        names = ", ".join(year.group.name for year in onerous[:_MOST_NAMED])
-        names += f" and {len(onerous) - _MOST_NAMED} more" if len(onerous) > _MOST_NAMED else ""
+    steps = {
+        "new contracts": sum(year.new.csm for year in issued),
+        "interest": sum(year.finance.on_csm for year in issued),
+        "changes in estimates": sum(year.future.csm for year in issued),
+        "release to profit": -sum(year.service.csm_released for year in issued),
+    }
+    if not (causes := largest(steps, len(steps))):
+        return Findings(list(_found(issued, income)))
+    moved = (
+        f"The contractual service margin (CSM), which is profit not yet earned, {change(opening, closing)}, and stands "
+        f"at {money(closing)} before reinsurance. It moved with {causes}."
+    )
+    unit, divisor = in_unit(style)
+    bars = {"Opening": opening} | {name.capitalize(): step for name, step in steps.items()} | {"Closing": closing}
+    series = {"CSM": [amount / divisor for amount in bars.values()]}
+    chart = Chart("The CSM of contracts issued", ChartKind.WATERFALL, "", unit, list(bars), series)
+    return Findings(list(_found(issued, income)), [moved], chart=chart)
+
+
+def _found(issued: Sequence[Measured], income: "pd.Series[float]") -> Iterator[str]:
+    profit = income["profit"]
+    result = f"a {'loss' if profit < 0 else 'profit'} of {money(abs(profit))}" if abs(profit) >= 0.5 else "nil"
+    yield f"The year's result is {result}, on insurance revenue of {money(income['revenue'])}."
+    sources = {
+        "the insurance service result": income["service_result"],
+        "the investment return less finance expense": income["investment_return"] - income["finance_expense"],
+        "other items": -income["other_and_tax"],
+    }
+    if parts := largest(sources):
+        yield f"It is made up of {parts}."
+    if onerous := [year for year in issued if year.closing.loss_component >= 0.5]:
+        names = [year.group.name for year in sorted(onerous, key=lambda year: -year.closing.loss_component)]
+        if len(names) > _MOST_NAMED:
+            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
         loss = sum(year.closing.loss_component for year in onerous)
-        which = "One group is" if len(onerous) == 1 else f"{len(onerous)} groups are"
-        yield f"{which} onerous at the year's end, with {money(loss)} of loss still to run off: {names}."
+        yield (
+            f"{counted(len(onerous), 'group is', 'groups are')} onerous, with {money(loss)} of future losses already "
+            f"charged: {listed(names)}."
+        )
 
 
-def by_group(years: Sequence[Measured], groups: pd.DataFrame, style: Style) -> Section:
-    frame = groups[(groups["year"] == years[0].year) & (groups["at"] == "year end")]
-    kinds = {year.group.name: _kind(year) for year in years}
-    frame = as_shown(frame.assign(kind=frame["group"].map(kinds)), style)
-    balances = {
-        "pv": "Present value",
-        "risk_adjustment": "Risk adjustment",
-        "csm": "CSM",
-        "incurred_claims": "Incurred claims",
-        "liability": "Liability",
-        "loss_component": "Of which loss component",
-    }
-    results = {
-        "revenue": "Revenue",
-        "service_expenses": "Service expenses",
-        "service_result": "Service result",
-        "finance_expense": "Finance expense",
-        "finance_in_oci": "Finance expense in OCI",
-    }
-    held = any(year.group.held for year in years)
-
-    def table(name: str, title: str, captions: dict[str, str], first: dict[str, Column], note: str) -> Block:
-        columns = first | {
-            column: Column(caption, style) for column, caption in captions.items() if frame[column].any()
-        }
-        return frame_table(name, title, frame, ("group", "Group"), columns, "All groups", [note] if held else [])
-
-    assets = "Reinsurance held is in brackets where it is an asset. Its loss component is the loss recovered."
-    netted = "For reinsurance held, revenue is minus the premiums allocated, and expenses are minus the recoveries."
-    blocks = [
-        table("Group balances", "Balances at the year's end", balances, {"kind": Column("Measured by")}, assets),
-        table("Group results", "The year's results", results, {}, netted),
-    ]
-    return Section("The groups", blocks)
+def _with_amounts(frame: pd.DataFrame, captions: Mapping[str, str], style: Style) -> dict[str, Column]:
+    return {name: Column(caption, style) for name, caption in captions.items() if (frame[name].abs() > 1e-6).any()}
 
 
-def _kind(year: Measured) -> str:
-    if year.group.held:
-        return "Reinsurance held"
-    return "Variable fee" if year.group.model is Model.VARIABLE_FEE else "General model"
+def by_group(groups: pd.DataFrame, year: int, style: Style) -> Section:
+    frame = groups[(groups["year"] == year) & (groups["at"] == "year end")]
+    frame = frame.assign(model=frame["model"].map({Model.GENERAL: "General", Model.VARIABLE_FEE: "Variable fee"}))
+    issued, held = (frame[frame["contracts"] == side] for side in ("issued", "held"))
+    # A treaty's premiums and recoveries are shown as they are paid and received.
+    held = held.assign(revenue=-held["revenue"], service_expenses=-held["service_expenses"])
+
+    def table(name: str, title: str, rows: pd.DataFrame, columns: Mapping[str, Column]) -> Table:
+        return frame_table(name, title, rows, ("group", "Group"), columns, "Total")
+
+    tables = []
+    if len(issued):
+        columns = {"model": Column("Model")} | _with_amounts(issued, _BALANCES, style)
+        tables.append(table("Group balances", "Contracts issued: closing balances", issued, columns))
+        columns = _with_amounts(issued, _RESULTS, style)
+        tables.append(table("Group results", "Contracts issued: the year's results", issued, columns))
+    if len(held):
+        columns = _with_amounts(held, _BALANCES | {"loss_component": "Of which loss recovery"}, style)
+        tables.append(table("Treaty balances", "Reinsurance held: closing balances, assets in brackets", held, columns))
+        captions = _RESULTS | {"revenue": "Premiums allocated", "service_expenses": "Amounts recovered"}
+        columns = _with_amounts(held, captions, style)
+        tables.append(table("Treaty results", "Reinsurance held: the year's results", held, columns))
+    return Section("The groups", [each for each in tables if any(c.style is style for c in each.columns)])
 
 
 def by_year(income: pd.DataFrame, year: int, style: Style) -> Section:
-    captions = {
-        "revenue": "Revenue",
-        "service_expenses": "Service expenses",
-        "reinsurance_result": "Reinsurance result",
-        "investment_return": "Investment return",
-        "finance_expense": "Finance expense",
-        "other_and_tax": "Other expenses",
-        "profit": "Profit",
-        "oci": "OCI",
-    }
-    frame = as_shown(income, style)
-    columns = {name: Column(caption, style) for name, caption in captions.items() if frame[name].any()}
+    columns = _with_amounts(income, _YEARS, style) | {"profit": Column("Profit", style)}
     notes = [f"Years after {year} are as expected."] if income["year"].max() > year else []
-    table = frame_table("Years", "The result of each year", frame, ("year", "Year"), columns, "All years", notes)
+    if "other_and_tax" in columns:
+        notes.append("Other items are expenses and tax, less other income.")
+    table = frame_table("Years", "The result of each year", income, ("year", "Year"), columns, "All years", notes)
     unit, divisor = in_unit(style)
+    results = {"Service result": income["service_result"], "Profit": income["profit"]}
+    series = {name: (amounts / divisor).tolist() for name, amounts in results.items()}
+    title = "The service result and profit"
+    if len(income) > 12:
+        return Section(
+            "Year by year", [Chart(title, ChartKind.LINES, "Year", unit, list(income["year"]), series), table]
+        )
     years = [str(each) for each in income["year"]]
-    profit = {"Service result": income["service_result"], "Profit": income["profit"]}
-    series = {name: (amounts / divisor).tolist() for name, amounts in profit.items()}
-    chart = Chart("The service result and profit", ChartKind.BARS, "Year", unit, years, series)
-    if len(years) > 12:
-        chart = Chart(chart.title, ChartKind.LINES, "Year", unit, income["year"].tolist(), series)
-    return Section("Year by year", [chart, table])
+    return Section("Year by year", [Chart(title, ChartKind.BARS, "Year", unit, years, series), table])

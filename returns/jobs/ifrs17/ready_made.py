@@ -51,6 +51,7 @@ def ready_made_report(reader: Reader, given: ReadyMade) -> Report:
         subject="Cash flows by group",
         period=f"Year {given.year}" if given.has_happened else f"Year {given.year}, as expected",
         headlines=found.headlines,
+        findings=found.findings,
         sections=[*found.sections, Section("The basis", basis)],
         tables=tables,
         checks=found.checks,
@@ -130,6 +131,9 @@ def _warnings(histories: Sequence[History]) -> Iterator[str]:
         estimate = opening.estimate if opening else history.years[0].new[0].estimate
         if group.model is Model.VARIABLE_FEE and not estimate.options.any():
             unpriced.append(group.name)
+        is_bare = opening and not (opening.balances.csm or opening.balances.loss_component)
+        if is_bare and group.transition is Transition.NONE and estimate.flows.premiums.any():
+            yield f'Group "{group.name}" opens with no CSM and no loss component. If it is new, leave both blank.'
         if group.held and not group.covers:
             yield f'The treaty "{group.name}" has no row on a sheet group_treaties, so it recovers no group\'s losses.'
         if opening and group.oci and group.model is Model.GENERAL and opening.balances.oci is not None:

@@ -1,7 +1,7 @@
 """From measured years to the report's statements, disclosures, tables and checks."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from returns.model.ifrs17.measured import Measured
 from returns.model.ifrs17.years import Item, Line
 from returns.reports.form_layouts import Regime, regime
 from returns.reports.forms import Forms
-from returns.reports.report import Headline, Report, Section
+from returns.reports.report import Findings, Headline, Report, Section
 from returns.reports.styles import Style, with_unit
 from returns.reports.trace import figures_table
 
@@ -26,8 +26,9 @@ from returns.reports.trace import figures_table
 @dataclass(frozen=True)
 class Statements:
     headlines: Sequence[Headline]
+    findings: Findings
     sections: Sequence[Section]
-    """The answer in words, the statements, the disclosures and the groups."""
+    """The statements, the disclosures, the groups and the years."""
     tables: Mapping[str, pd.DataFrame]
     """`groups`, `movements`, `income`, `disclosures` and `forms`; and `closing_groups` and the like."""
     checks: Sequence[Check]
@@ -50,9 +51,12 @@ def statements(measured: Sequence[Measured], items: Sequence[Item], year: int) -
     assert isinstance(result, pd.Series)
     style = _style(groups)
     forms = Forms(_in_style(regime("ifrs17"), style), form_figures(disclosed, items, year))
-    sections = [overview.answer(this_year, result, style)]
-    sections += [Section(title, tables) for _, title, tables in forms.schedules()]
-    sections.append(overview.by_group(this_year, groups, style))
+    sections = [
+        Section(title, [overview.TERMS, *tables] if schedule == "A" else tables)
+        for schedule, title, tables in forms.schedules()
+    ]
+    if (by_group := overview.by_group(groups, year, style)).blocks:
+        sections.append(by_group)
     if len(income) > 1:
         sections.append(overview.by_year(income, year, style))
     has_assets = any(item.line is Line.ASSETS and item.year == year for item in items)
@@ -66,6 +70,7 @@ def statements(measured: Sequence[Measured], items: Sequence[Item], year: int) -
     }
     return Statements(
         headlines=_headlines(this_year, result, equity, style),
+        findings=overview.findings(this_year, result, style),
         sections=sections,
         tables=tables | closing_tables(measured, year),
         checks=[*forms.checks(), *identity_checks(disclosed)],
@@ -104,8 +109,7 @@ def _headlines(
         headlines.append(Headline("Liability for contracts", result["liability"], style, "Net of assets for contracts"))
     else:
         headlines.append(Headline("Equity", equity, style))
-    shown = overview.as_shown(pd.DataFrame({"value": [each.value for each in headlines]}, dtype=float), style)["value"]
-    return [each if value else replace(each, value=0.0) for each, value in zip(headlines, shown, strict=True)]
+    return headlines
 
 
 def _warnings(measured: Sequence[Measured]) -> Iterator[str]:
@@ -116,6 +120,12 @@ def _warnings(measured: Sequence[Measured]) -> Iterator[str]:
                 yield f'Group "{group.name}" is onerous at recognition, but is not labelled so. Check the grouping.'
             elif year.new.csm and group.profitability is Profitability.ONEROUS:
                 yield f'Group "{group.name}" is labelled onerous, but has a CSM at recognition. Check the grouping.'
+        later = year.carried.estimate
+        if abs(year.service.csm_released) >= 0.5 and later.flows.claims.any() and not later.units.any():
+            yield (
+                f'Group "{group.name}" has claims after year {year.year} but no coverage units, so all of its CSM is '
+                "released by then. If there is cover in those years, give it units."
+            )
         has_ended = year.carried.estimate.is_spent and year.opening.fulfilment
         if has_ended and group.model is Model.VARIABLE_FEE and abs(oci) >= 1:
             yield (

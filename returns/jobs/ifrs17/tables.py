@@ -110,7 +110,7 @@ def income_table(measured: Sequence[Measured], items: Sequence[Item]) -> pd.Data
     years = {year.year for year in measured}
     entries += [(item.year, item.line.value, as_income(item)) for item in items if item.year in years]
     frame = pd.DataFrame(entries, columns=["year", "line", "amount"])
-    lines = frame.groupby(["year", "line"])["amount"].sum().unstack(fill_value=0.0)
+    lines = frame.groupby(["year", "line"])["amount"].sum().unstack().fillna(0.0)
     lines = lines.reindex(columns=list(map(str, (*_SERVICE, *_FINANCIAL, *_OTHER, *_OCI))), fill_value=0.0)
     closing = pd.DataFrame([(y.year, y.closing.csm, y.closing.total) for y in measured], columns=["year", "csm", "net"])
     balances = closing.groupby("year").sum()

@@ -90,8 +90,12 @@ def _reject_lack_of_units(rows: Rows, stated: StatedGroup, dates: Dates) -> None
     for earlier, block in dates.revisions():
         future, expected = block.future, earlier.only(earlier.years > block.as_at)
         continues = any(future.amounts(name).any() for name in (*FLOWS, "risk"))
-        if continues and np.isnan(future.cells["units"]).all() and expected.amounts("units").any():
+        if not (continues and expected.amounts("units").any()):
+            continue
+        if np.isnan(future.cells["units"]).all():
             rows.problem(future.rows[0], column, f"{message}, or 0 if the cover has ended.")
+        elif block.cell("units", block.as_at) == 0 and not future.amounts("units").any():
+            rows.problem(future.rows[0], column, f"{message} for the years that have cover.")
 
 
 def _require_returns(rows: Rows, dates: Dates) -> None:

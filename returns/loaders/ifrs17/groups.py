@@ -96,7 +96,8 @@ class _Row:
     def stated(self, group: Group) -> StatedGroup:
         record = self.record
         if not _has_past(record) and all(record[name] is None for name in ("csm", "loss_component", "fair_value")):
-            return StatedGroup(group, accretion=self._curve("accretion_rate", self.start))
+            current = self.rates.at(group.name, self.start)
+            return StatedGroup(group, accretion=self._curve("accretion_rate", current.dated if current else self.start))
         locked = self._locked(group) or Curve(NIL, self.start)
         balances = Balances(
             locked=locked,

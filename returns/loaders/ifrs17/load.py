@@ -66,12 +66,12 @@ def _history(rows: Rows, stated: StatedGroup, dates: Dates, rates: GroupRates) -
     name, first = stated.group.name, dates.first
     curve = rates.at(name, first.as_at)
     assert curve is not None
-    opening = stated.balances and Standing(stated.balances, first.estimate(), curve)
+    opening = Standing(stated.balances, first.estimate(), curve) if stated.balances else None
     # Claims that are unpaid when the rows end are paid in the year after.
     last = dates.last_year + bool(dates.latest(dates.last_year).cell("outstanding", dates.last_year))
     sheet = rows.origin(None)
     places = {block: f"{sheet}, {block.places()}" for block in (*dates.final.values(), *dates.financial.values())}
-    years = []
+    years: list[GroupYear] = []
     for year in range(first.as_at + 1, last + 1):
         revised, financial, source = dates.final.get(year), dates.financial.get(year), dates.source_of(year)
         used = [places[block] for block in (dates.latest(year - 1), financial, revised) if block]

@@ -7,7 +7,7 @@ from returns.loaders.sheets.mapping import MAPPING
 from returns.model.ifrs17.groups import Model, Profitability, Transition
 
 FINAL, FINANCIAL = "final", "financial"
-_YEAR, _TIME, _SIGNED, _CURVE = Number(-200, 2400, whole=True), Number(-200, 2400), Money(-1e15), RateOrScale(INTEREST)
+_YEAR, _TIME, _SIGNED, _CURVE = Number(0, 2400, whole=True), Number(-200, 2400), Money(-1e15), RateOrScale(INTEREST)
 
 GROUP_CASH_FLOWS = Sheet(
     "group_cash_flows",
@@ -90,12 +90,13 @@ GROUPS = Sheet(
         Column("held", YES_NO, "Whether this is reinsurance held.", default="no", synonyms=("reinsurance held",)),
         Column("oci", YES_NO, "Whether part of the finance expense is in other comprehensive income.", default="no"),
         Column("discount_units", YES_NO, "Whether coverage units are discounted, at locked-in rates.", default="no"),
-        Column("accretion_rate", _CURVE, "For interest on the CSM, where the discount rate is for asset-linked flows."),
+        Column("accretion_rate", _CURVE,
+               "For interest on the CSM, where flows depend on assets. It has the date of the locked-in curve."),
         Column("transition", _TRANSITIONS, "How the first CSM was found, or is to be."),
         *OPENING_COLUMNS,
         *PAST_COLUMNS,
     ),
-)
+)  # fmt: skip
 
 GROUP_TREATIES = Sheet(
     "group_treaties",

@@ -23,7 +23,8 @@ class Curve:
     def discount(self, at: float, times: ArrayLike) -> Floats:
         """The value at time `at` of 1 due at each of the times."""
         dates, log_growth = self._log_growth
-        return np.exp(np.interp(at, dates, log_growth) - np.interp(np.asarray(times, float), dates, log_growth))
+        growth = np.interp(np.asarray(times, float), dates, log_growth) - np.interp(at, dates, log_growth)
+        return np.asarray(np.exp(-growth))
 
     @cached_property
     def _log_growth(self) -> tuple[Floats, Floats]:
