@@ -1,9 +1,17 @@
 """What an insurer's published position is rolled forward to, and what the reviewer knows beyond the templates."""
 
+import builtins
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+MOST_YEARS = 3
+SHIFTS = ("equities", "property", "interest", "spreads")
+
+
+def within_reach(date: dt.date, to: dt.date) -> bool:
+    return 0 <= (to - date).days <= MOST_YEARS * 365 + 1
 
 
 @dataclass(frozen=True)
@@ -17,7 +25,12 @@ class MarketMove:
     interest: float = 0.0
     spreads: float = 0.0
 
+    @builtins.property
+    def shifts(self) -> tuple[float, float, float, float]:
+        return self.equities, self.property, self.interest, self.spreads
 
+
+AS_PUBLISHED = MarketMove("As published")
 STANDARD_MOVES = (
     MarketMove("Interest rates up 0.5 points", interest=0.005),
     MarketMove("Interest rates down 0.5 points", interest=-0.005),
@@ -33,6 +46,10 @@ class Submodule(NamedTuple):
     module: str
     part: str
     net: bool
+
+    @property
+    def caption(self) -> str:
+        return f"{self.module if self.part == 'total' else self.part} charge"
 
 
 @dataclass(frozen=True)

@@ -194,7 +194,9 @@ def _correlated(charges: Mapping[str, float], correlations: Correlations) -> flo
         for one, row in correlations.items()
         for other, correlation in row.items()
     )
-    return math.sqrt(squares + 2 * products)
+    # A power, so that the roll-forward can pass arrays of charges.
+    total: float = (squares + 2 * products) ** 0.5
+    return total
 
 
 def _require_known(charges: Mapping[str, float], known: Collection[str]) -> None:

@@ -10,9 +10,8 @@ from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, 
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
 from returns.model.filings import Filing
-from returns.model.market_moves import Judgement, MarketMove, Moves, Submodule
+from returns.model.market_moves import MOST_YEARS, Judgement, MarketMove, Moves, Submodule, within_reach
 
-MOST_YEARS = 3
 _SHIFTS = (
     Column("equities", Rate(-0.8, 0.8), "The change in their prices: -25% is a fall of a quarter.", default=0,
            synonyms=("equity",)),
@@ -35,7 +34,7 @@ _WHOSE = (
     Column("date", Date(), "That of the templates. If blank, the latest."),
 )
 _STATED = (
-    Column("fund_equities", Rate(), "The share of collective investments (R0180) that is in equities."),
+    Column("fund_equities", Rate(), "The share of collective investments and participations that is in equities."),
     Column("fund_property", Rate(), "The share of them that is in property."),
     Column("linked_equities", Rate(), "The share of linked assets that is in equities."),
     Column("bond_duration", Span(0, 30), "The modified duration of all bonds and loans outside the linked funds."),
@@ -113,7 +112,7 @@ def _moves(rows: Rows, filings: Sequence[Filing]) -> Iterator[tuple[int, MarketM
         to = record["to"] and record["to"].date()
         if to and first and to < first:
             rows.problem(row, "to", f"this is before the latest templates, of {first}. Give a later date.")
-        elif to and last and (to - last).days > MOST_YEARS * 366:
+        elif to and last and to > last and not within_reach(last, to):
             rows.problem(
                 row, "to", f"this is over {MOST_YEARS} years after the templates of {last}. Give a nearer date."
             )
@@ -175,7 +174,7 @@ def _judgements(sheets: Sequence[Rows], filings: Sequence[Filing]) -> dict[_Key,
 def _charges(sheets: Sequence[Rows], filings: Sequence[Filing]) -> dict[_Key, dict[Submodule, float]]:
     found: dict[_Key, dict[Submodule, float]] = {}
     for rows in sheets:
-        unused: dict[int, str] = {}
+        unused = []
         for row, key, record in _by_filing(rows, filings):
             module, part = record["module"], code(record["part"]).removesuffix("risk").removesuffix("rate")
             if part in _USED.get(module, ()):
@@ -188,7 +187,7 @@ def _charges(sheets: Sequence[Rows], filings: Sequence[Filing]) -> dict[_Key, di
                     row, "part", f'market risk has no "{record["part"]}". Choose from: {", ".join(_USED[module])}.'
                 )
             else:
-                unused[row] = f"{module} {record['part']}"
-        message = f"the roll-forward uses only the market charges and the life total, so not {next(iter(unused.values()), '')}."
+                unused.append(row)
+        message = "the roll-forward uses only the market charges and the life total, so this is not used."
         rows.warn(rows.frame.index.isin(unused), "part", message)
     return found
