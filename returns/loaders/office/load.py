@@ -23,6 +23,7 @@ from returns.loaders.office.estate_sheets import ESTATE_SHEETS
 from returns.loaders.office.experience import EXPERIENCE, OPENING_EXPERIENCE, load_experience, with_overheads_shared
 from returns.loaders.office.further_terms import class_terms, take_class_terms
 from returns.loaders.office.idle_settings import Held, warn_of_history, warn_of_idle_settings
+from returns.loaders.office.ifrs17_sheets import OWN_IFRS17_SHEETS, states_ifrs17
 from returns.loaders.office.linked_terms import LINKED_TERMS, add_linked_terms
 from returns.loaders.office.plausibility import warn_of_implausible
 from returns.loaders.office.policies import classify, load_portfolio
@@ -43,6 +44,7 @@ from returns.loaders.sheets.rows import Rows
 from returns.model.accounts import AssetKind, Fund, Tolerances
 from returns.model.basis import Basis
 from returns.model.experience import Experience
+from returns.model.ifrs17.terms import GROUP
 from returns.model.office import Books, Office, YearEnd, follows_prices
 from returns.model.product import ONLY_FUND, Product
 from returns.model.vocabulary import AgeDefinition, Method, PolicyType, Status
@@ -90,7 +92,8 @@ CONTROLS = Sheet(
 OFFICE_SHEETS = (
     OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, TREATIES, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, IMPROVEMENTS,
     UNITS, POLICIES, OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, REGISTER, OPENING_REGISTER, LEDGER,
-    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, *SOLVENCY_SHEETS, MAPPING,
+    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, *SOLVENCY_SHEETS,
+    *OWN_IFRS17_SHEETS, MAPPING,
 )  # fmt: skip
 
 _DATE_OPTION = Sheet("options", "", (replace(OFFICE["valuation_date"], name="date", required=False, synonyms=()),))
@@ -130,8 +133,14 @@ def load_office(reader: Reader, purpose: Purpose, overrides: Overrides | None = 
 class OfficeLoader:
     """Reads the sheets in the order in which they refer to one another, and leaves problems with the reader."""
 
-    def __init__(self, reader: Reader, purpose: Purpose, overrides: Overrides, *, rated: bool = False) -> None:
-        """If `rated`, the register's columns for solvency are read whatever the purpose."""
+    def __init__(
+        self, reader: Reader, purpose: Purpose, overrides: Overrides, *, rated: bool = False, grouped: bool = False
+    ) -> None:
+        """If `rated`, the register's columns for solvency are read whatever the purpose.
+
+        Each policy's group is read if `grouped`, or if `rated` and the workbook has the sheets of IFRS 17.
+        """
+        self._grouped = grouped or (rated and states_ifrs17(reader))
         self._rated = rated or purpose is Purpose.SOLVENCY
         if purpose is Purpose.SOLVENCY and not (reader.has(ASSETS) or reader.has(LEDGER)):
             purpose = Purpose.PROJECTION
@@ -184,13 +193,13 @@ class OfficeLoader:
     def _office(self) -> Office | None:
         reader = self._reader
         projecting = self._projects and not (self._purpose is Purpose.PROFIT and reader.has(LEDGER))
-        rows = reader.read(POLICIES, required=True, under_any_name=not self._whole)
+        rows = reader.read(self._with_groups(POLICIES), required=True, under_any_name=not self._whole)
         leavers = None
         if rows is not None:
             rows, leavers = part_by_status(rows, self._date)
         closing = None if rows is None else self._year_end(rows, leavers, self._bases, future=projecting)
         opening = self._opening() if self._whole else None
-        rows = reader.read(NEW_BUSINESS) if self._whole or projecting else None
+        rows = reader.read(self._with_groups(NEW_BUSINESS)) if self._whole or projecting else None
         new_business = None
         if rows:
             rows, withdrawn = part_by_status(rows, None)
@@ -228,6 +237,9 @@ class OfficeLoader:
             **rest,
         )
 
+    def _with_groups(self, sheet: Sheet) -> Sheet:
+        return replace(sheet, passed_over=frozenset()) if self._grouped else sheet
+
     def _warn_of_idle_settings(self, *year_ends: YearEnd | None) -> None:
         if rows := self._product_rows:
             names = rows["class"].drop_duplicates()
@@ -262,6 +274,8 @@ class OfficeLoader:
             dates = {name: rows[name] for name in ("birth_date", "second_birth_date", "start_date")}
             frame = portfolio.frame.assign(paid_up=rows["status"] == Status.PAID_UP, **dates)
             portfolio = replace(portfolio, frame=frame)
+        if rows.filled[GROUP].any():
+            portfolio = replace(portfolio, frame=portfolio.frame.assign(**{GROUP: rows[GROUP].astype("category")}))
         used = set(portfolio.frame["basis"].unique())
         return YearEnd(
             date, portfolio, {name: basis for name, basis in bases.items() if basis and name in used}, self._known
@@ -330,7 +344,7 @@ class OfficeLoader:
         return products
 
     def _opening(self) -> YearEnd | None:
-        rows, changed = self._reader.read(OPENING_POLICIES), self._reader.read(OPENING_BASES)
+        rows, changed = self._reader.read(self._with_groups(OPENING_POLICIES)), self._reader.read(OPENING_BASES)
         if changed:
             changed.refer("basis", self._bases, "bases")
         bases = dict(self._bases) | (load_bases(changed, self.tables) if changed else {})

@@ -19,6 +19,7 @@ from returns.loaders.sheets.columns import (
     Text,
     Yearly,
 )
+from returns.model.ifrs17.terms import GROUP
 from returns.model.vocabulary import CONTINUOUS, WIDOWED, Lives, PolicyType, Status
 
 TYPE = Choice.of(
@@ -188,10 +189,12 @@ POLICIES = Sheet(
                synonyms=("accumulation units",)),
         Column("capital_units", Number(), "Unit linked: the capital units allocated.", default=0,
                synonyms=("initial units",)),
+        Column(GROUP, Text(), "For `ifrs17`: the policy's group, in place of a row on the sheet policy_groups."),
     ),
     ("policy data", "policy list", "in force", "closing policies", "model points", "model point table"),
     lists_policies=True,
     excuses=_has_left,
+    passed_over=frozenset([GROUP]),
 )  # fmt: skip
 OPENING_POLICIES = replace(
     POLICIES,

@@ -44,6 +44,7 @@ _NOT_ASKED = (
     "capital_units",
     "net_premium",
     "premiums_paid",
+    *POLICIES.passed_over,
     *(column.name for column in CLASS_TERMS),
 )
 _NOT_ON_BASIS = ("basis", "surrender_floor", "unit_growth", "price_inflation", "paid_up_expense")

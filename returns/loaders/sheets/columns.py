@@ -239,6 +239,10 @@ class Sheet:
     """From the sheet's values and a column's name, the rows in which that column is not needed."""
     passed_over: frozenset[str] = frozenset()
     """Columns that only another command reads. Here they may hold anything, and are left blank."""
+    is_common_name: bool = False
+    """Whether an office may well have a sheet of its own with a name like this, which is then no misspelling."""
+    companions: tuple[str, ...] = ()
+    """The names of further sheets that only the same command reads, and that others pass over."""
 
     @cached_property
     def spellings(self) -> dict[str, Column]:

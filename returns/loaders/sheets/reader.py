@@ -147,8 +147,9 @@ class Reader:
     def finish(self, known: Iterable[Sheet] = ()) -> None:
         """Account for the sheets that nothing read, and raise if anything was wrong."""
         known = list(known)
-        absent = [sheet.name for sheet in known if not self.has(sheet)]
+        absent = [sheet.name for sheet in known if not (self.has(sheet) or sheet.is_common_name)]
         named = [self.with_own_headings(sheet) for sheet in known]
+        named += [Sheet(name, "", ()) for sheet in known for name in sheet.companions]
         for name in self.book.sheets:
             if name in self._used or name.casefold() == "guide" or any(sheet.is_called(name) for sheet in named):
                 continue

@@ -50,6 +50,23 @@ class SolvencyOptions:
     volatility_adjustment: float | str | None = None
 
 
+@dataclass(frozen=True)
+class StandIns:
+    """For a command that needs no regime, and may have rates of its own. `no_curve` is what it says if it has none."""
+
+    curves: Curves | None
+    opening_curves: Curves | None
+    no_curve: str
+
+
+def read_solvency(
+    reader: Reader, loader: OfficeLoader, options: SolvencyOptions, stand_ins: StandIns, lacking: list[Problem]
+) -> tuple[SolvencyInput | None, bool]:
+    """With whether the regime and the curve were both given. Problems are left with the reader."""
+    solvency = _SolvencyLoader(reader, loader, options, lacking, stand_ins)
+    return solvency.solvency(), solvency.has_regime and solvency.has_curve
+
+
 def load_solvency(reader: Reader, options: SolvencyOptions) -> SolvencyInput:
     """Raises InputError with every problem found."""
     loader = OfficeLoader(reader, Purpose.SOLVENCY, Overrides(date=options.date))
@@ -79,8 +96,16 @@ def states_solvency(reader: Reader) -> bool:
 
 
 class _SolvencyLoader:
-    def __init__(self, reader: Reader, loader: OfficeLoader, options: SolvencyOptions, lacking: list[Problem]) -> None:
+    def __init__(
+        self,
+        reader: Reader,
+        loader: OfficeLoader,
+        options: SolvencyOptions,
+        lacking: list[Problem],
+        stand_ins: StandIns | None = None,
+    ) -> None:
         """`lacking` takes what is said of a missing regime or curve."""
+        self._stand_ins = stand_ins
         self._reader, self._loader, self._options, self._lacking = reader, loader, options, lacking
         office = loader.office()
         self._office = None if reader.findings.problems else office
@@ -108,20 +133,33 @@ class _SolvencyLoader:
         rows = self._rows(name)
         return replace(rows.locate(rows.frame.index[0], name), message=message)
 
+    @property
+    def has_regime(self) -> bool:
+        return self._given("regime")
+
+    @property
+    def has_curve(self) -> bool:
+        return self._options.curve is not None or self._given("curve") or self._reader.has(CURVE)
+
+    @property
+    def _needs_capital(self) -> bool:
+        """Whether an SCR may be wanted, and so whatever it alone needs."""
+        return self._stand_ins is None or (self.has_regime and self.has_curve)
+
     def solvency(self) -> SolvencyInput | None:
         """None if something is lacking, or a problem says why there can be none."""
         reader, office, regime = self._reader, self._office, self._regime()
         stated = self._loader.stated_currency
         stated = stated and CURRENCY_CODES.get(stated, stated)
         curves = self._curves(regime, stated)
-        currency = stated or (curves and curves.currency) or (regime and regime.currency) or "GBP"
+        currency = stated or (curves and curves.currency) or (self.has_regime and regime and regime.currency) or "GBP"
         if not stated and currency != "GBP" and self._register is not None:
             message = f"no currency is stated, so every amount was taken to be in {currency}. Give the office's."
             reader.findings.warnings.append(Problem(message, reader.book.name, "office"))
         reader.currency = _SIGNS.get(currency, currency)
         opening_curves = self._opening_curves(regime, currency)
         terms = self._terms(regime, currency)
-        if regime and (curves or stated):
+        if regime and (curves or stated) and self._needs_capital:
             self._check_floor(regime, currency)
         scenarios = load_scenario_plan(reader, self._sheet, vars(self._options), curves)
         reader.findings.warnings[:] = dict.fromkeys(reader.findings.warnings)
@@ -142,6 +180,10 @@ class _SolvencyLoader:
         )
 
     def _regime(self) -> Regime | None:
+        if self._stand_ins and not self.has_regime:
+            in_pounds, date = self._loader.stated_currency in (None, _SIGNS["GBP"]), self._loader.date or dt.date.max
+            of_europe = next(name for name in ("eu", "eu-2027") if date <= (regimes()[name].until or date))
+            return regimes()["uk" if in_pounds else of_europe]
         if not self._given("regime") and not self._is_unreadable:
             remedy = f"Give --regime, or the setting regime on a sheet solvency: {', '.join(regimes())}."
             self._lacking.append(Problem(f"`solvency` needs a regime. {remedy}", self._reader.book.name))
@@ -156,7 +198,11 @@ class _SolvencyLoader:
 
     def _curves(self, regime: Regime | None, currency: str | None) -> Curves | None:
         reader, source = self._reader, self._options.curve
-        if source is None and not (self._given("curve") or reader.has(CURVE) or self._is_unreadable):
+        if self._stand_ins and not self.has_curve:
+            if self._stand_ins.curves is None:
+                self._lacking.append(Problem(self._stand_ins.no_curve, reader.book.name))
+            return self._stand_ins.curves
+        if not (self.has_curve or self._is_unreadable):
             remedy = (
                 "Give --curve, or the setting curve on a sheet solvency, with EIOPA's workbook or a table of spot "
                 'rates. Or add a sheet "curve" with maturity and rate.'
@@ -174,10 +220,10 @@ class _SolvencyLoader:
         if not (self._given("opening_curve") or reader.has(OPENING_CURVE)):
             if self._given(own):
                 reader.findings.warnings.append(self._at(own, "there is no opening curve, so this was not used."))
-            return None
+            return self._stand_ins.opening_curves if self._stand_ins and not self.has_curve else None
         if not (regime and office):
             return None
-        if office.opening is None:
+        if office.opening is None and self._stand_ins is None:
             message = "the opening curve was not used, since it needs opening_policies and the office's books."
             reader.findings.warnings.append(Problem(message, reader.book.name))
             return None
@@ -191,7 +237,8 @@ class _SolvencyLoader:
             last_liquid_forward_rate=None,
             where=lambda name: self._at(settings.get(name, name)),
         )
-        return load_curves(reader, choice, regime, office.opening.date, currency, OPENING_CURVE)
+        opened = office.opening or office.opening_books
+        return load_curves(reader, choice, regime, opened.date if opened else None, currency, OPENING_CURVE)
 
     def _file(self, setting: str) -> Source | None:
         if (typed := self._setting(setting)) is None:
@@ -225,7 +272,7 @@ class _SolvencyLoader:
     def _terms(self, regime: Regime | None, currency: str) -> Terms:
         reader, office = self._reader, self._office
         rules = rules_of(MarketRules, "market", regime.name) if regime else None
-        if rules:
+        if rules and self._needs_capital:
             self._check_symmetric_adjustment(rules)
         stated = {each.name: self._setting(each.name) for each in TERMS_SETTINGS}
         return Terms(

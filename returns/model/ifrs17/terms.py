@@ -5,10 +5,15 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from returns.model.ifrs17.groups import Balances, Group, Model
+from returns.model.ifrs17.groups import Model, StatedGroup
 from returns.model.office import Office
 from returns.model.scale import Scale
 from returns.model.solvency.inputs import SolvencyInput
+
+INVESTMENT_CONTRACTS = "Investment contracts"
+"""In place of a group, for a policy that is outside the standard."""
+GROUP = "ifrs17_group"
+"""The column of a portfolio that has the group given on a policy's own row."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +31,6 @@ class ClassTerms:
     time_value: float | None = None
     opening_time_value: float | None = None
     origin: str = ""
-
-
-@dataclass(frozen=True)
-class StatedGroup:
-    """A row of the groups sheet. With neither `balances` nor a `fair_value`, a group in force is estimated."""
-
-    group: Group
-    balances: Balances | None = None
-    fair_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +52,8 @@ class Terms:
     attributable_acquisition: float = 1.0
     merge_cohorts: bool = False
     groups: Mapping[str, StatedGroup] = field(default_factory=dict)
+    left_blank: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """For each of those, the fields of its Group that its row does not give, and which its policies then decide."""
 
 
 @dataclass(frozen=True)

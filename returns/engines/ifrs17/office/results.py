@@ -119,6 +119,8 @@ class OfficeYear:
     members: "pd.Categorical"
     """The group of each closing policy. It is missing for one that has not begun."""
     risk: RiskAdjustment
+    cost_of_capital: float
+    """As given, or as the risk adjustment stated implies."""
     estimated: Sequence[str]
     """The groups whose first balances this run estimated by fair value."""
     measured: Sequence[Measured] = ()
