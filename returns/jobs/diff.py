@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from returns.jobs.parts.saved_input import reader_of
+from returns.jobs.review.lookup import REVIEW, paired
 from returns.loaders.comparison import differences
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.solvency.sheets import ALL_SHEETS
@@ -19,14 +20,16 @@ def compare_runs(before: SavedRun, after: SavedRun, sheets: Sequence[Sheet]) -> 
     """`kind` is file, input, assumption, headline, figure or check."""
     old, new = before.manifest, after.manifest
     changes = list(_changes("file", old["inputs"], new["inputs"]))
-    if changes and before.kept_input and after.kept_input:
+    # A review's inputs are its figures, which are compared below.
+    is_review = REVIEW in (old["command"], new["command"])
+    if changes and not is_review and before.kept_input and after.kept_input:
         if "solvency" in (old["command"], new["command"]):
             sheets = ALL_SHEETS
         changes += [("input", *each) for each in differences(reader_of(before), reader_of(after), sheets)]
     assumed = _changes("assumption", dict(_flattened(old["assumptions"])), dict(_flattened(new["assumptions"])))
     changes += [change for change in assumed if not _both_unset(*change[-2:])]
     changes += _changes("headline", dict(_flattened(old["headlines"])), dict(_flattened(new["headlines"])))
-    changes += _figures(before, after)
+    changes += _of_reviews(before, after) if old["command"] == new["command"] == REVIEW else _figures(before, after)
     outcomes = (
         {check["name"]: "passed" if check["passed"] else "FAILED" for check in run["checks"]} for run in (old, new)
     )
@@ -64,6 +67,12 @@ def _changes(kind: str, old: Mapping[str, object], new: Mapping[str, object]) ->
         for name in {**old, **new}
         if _differ(old.get(name), new.get(name))
     )
+
+
+def _of_reviews(before: SavedRun, after: SavedRun) -> Iterator[Change]:
+    for name, what, was, now in paired(before, after):
+        if _differ(was or 0.0, now or 0.0):
+            yield "figure", name, what, was, now
 
 
 def _figures(before: SavedRun, after: SavedRun) -> Iterator[Change]:

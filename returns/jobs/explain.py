@@ -16,6 +16,7 @@ from returns.engines.statutory.valuation import value_on_bases
 from returns.errors import InputError, Problem, suggestion
 from returns.jobs.parts.bases_statement import basis_settings
 from returns.jobs.parts.saved_input import reader_of
+from returns.jobs.review.lookup import REVIEW, explained
 from returns.jobs.solvency.template_lookup import policy_figures, template_cell
 from returns.loaders.office.load import Purpose, load_office
 from returns.model.basis import Basis
@@ -34,6 +35,8 @@ _SOLVENCY = "solvency"
 
 def explain_cell(run: SavedRun, cell: str) -> pd.DataFrame:
     """One row a node, depth first. A figure that appears twice is opened only the first time."""
+    if run.manifest["command"] == REVIEW:
+        return pd.DataFrame(explained(run, cell), columns=_COLUMNS)
     name = template_cell(run, cell) if run.manifest["command"] == _SOLVENCY else _form_cell(run, cell)
     with currency.shown_in(run.currency):
         return pd.DataFrame(_nodes(run, name, 0, set()), columns=_COLUMNS)
@@ -89,7 +92,7 @@ def explain_policy(run: SavedRun, policy_id: str) -> PolicyWorking:
     """Worked again from the run's own copy of its input; or for solvency, the policy's row of the run's table."""
     if run.manifest["command"] == _SOLVENCY:
         return PolicyWorking(policy_figures(run, policy_id), pd.DataFrame())
-    if run.kept_input is None or run.manifest["command"] == "revalue":
+    if run.kept_input is None or run.manifest["command"] in ("revalue", REVIEW):
         raise InputError(Problem("this run keeps no copy of any policies. Use a run of `prepare`.", str(run.folder)))
     reader = reader_of(run)
     year_end = load_office(reader, Purpose.VALUATION).closing

@@ -1,8 +1,10 @@
 """An insurer's solvency templates at one date, as they were published."""
 
 import datetime as dt
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,6 +27,10 @@ class Code(NamedTuple):
     def is_ratio(self) -> bool:
         return is_about(self.template, OWN_FUNDS) and self.row in ("R0620", "R0640")
 
+    def is_among(self, lines: Sequence[str]) -> bool:
+        """Each is a row, or a row and a column as in "R0540 C0010"."""
+        return self.row in lines or f"{self.row} {self.column}" in lines
+
     def covers(self, other: "Code") -> bool:
         """A part that is blank stands for any."""
         return all(mine in ("", theirs) for mine, theirs in zip(self, other, strict=True))
@@ -32,6 +38,24 @@ class Code(NamedTuple):
 
 def is_about(template: str, subject: str) -> bool:
     return template.partition(".")[2].startswith(subject)
+
+
+_FULL_NAMES = (
+    "S.02.01.02", "S.05.01.02", "S.12.01.02", "S.13.01.01", "S.22.01.21", "S.23.01.01", "S.25.01.21", "S.25.02.21",
+    "S.25.03.21", "S.25.05.21", "S.26.01.01", "S.26.03.01", "S.28.01.01", "S.28.02.01", "IR.02.01.02", "IR.05.03.02",
+    "IR.12.01", "IR.22.01.21", "IR.23.01.01", "IR.25.04.21", "IR.28.01.01",
+)  # fmt: skip
+# The supervisor's own versions of these have the public ones' codes, and more.
+_ALIKE = {"S.02.01.01": "S.02.01.02", "S.12.01.01": "S.12.01.02", "IR.02.01.01": "IR.02.01.02"}
+
+
+def full_name(typed: str) -> str | None:
+    """S.25.01.21, from S.25.01 or s_25_01_21_02. One that is not known keeps its name. None if it is no such code."""
+    if not (parts := re.fullmatch(r"([A-Z]{1,3})((?:[._ -]?\d\d){2,4})", typed.strip().upper())):
+        return None
+    name = ".".join([parts[1], *re.findall(r"\d\d", parts[2])[:3]])
+    name = _ALIKE.get(name, name)
+    return next((full for full in _FULL_NAMES if full.startswith(name) or name.startswith(full)), name)
 
 
 @dataclass(frozen=True)
@@ -46,6 +70,12 @@ class Figure:
     decimals: int | None = None
     """How many places `value` was printed to, if that is known: 2 for a ratio of 213%."""
 
+    @property
+    def last_digit(self) -> float:
+        """The place in `value` of its last digit that is not nil: 0.1 for 88,714.90, and 100 for 3,700."""
+        # A spreadsheet's arithmetic leaves dust in the fifteenth digit.
+        return 10.0 ** int(Decimal(f"{self.value:.14g}").normalize().as_tuple().exponent)
+
 
 @dataclass(frozen=True)
 class Filing:
@@ -54,7 +84,7 @@ class Filing:
     regime: str
     figures: Mapping[Code, Figure]
     currency: str = ""
-    """A code such as EUR, if the input gives one."""
+    """A sign such as €, or a code such as CHF, if the input gives one."""
     unread: frozenset[Code] = frozenset()
     """Cells that were printed but could not be read, and so are not nil. A blank row or column stands for all."""
     regime_is_stated: bool = False
@@ -79,3 +109,13 @@ class Filing:
 
     def is_unread(self, code: Code) -> bool:
         return code not in self.figures and any(each.covers(code) for each in self.unread)
+
+
+@dataclass(frozen=True)
+class ReviewRules:
+    """Each field has its caption and source in forms/solvency-published/rules.toml."""
+
+    non_life_factors: Mapping[str, tuple[float, float]]
+    other_floors: Sequence[float]
+    former_floors: Sequence[float]
+    floors_raised: dt.date

@@ -4,13 +4,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import pandas as pd
 
 from returns import currency
 from returns.checks import Check, CheckKind
 from returns.reports.styles import LOOKS, Style, Value, money_style, with_unit
+
+if TYPE_CHECKING:
+    from returns.reports.trace import Figure
 
 _CHECK_TITLES = {
     CheckKind.DATA: ("Checks of your data", "of the data"),
@@ -193,6 +196,8 @@ class Report:
     findings: Findings = Findings()
     standing: str = ""
     """For the cover: which rules the report follows, and what it is not for."""
+    traced: Mapping[str, "Figure"] = field(default_factory=dict)
+    """For `explain` and `diff`, figures that stand on none of the report's forms."""
 
     @property
     def forms(self) -> list[Table]:

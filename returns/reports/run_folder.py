@@ -67,7 +67,7 @@ def _write_files(report: Report, formats: Sequence[str], folder: Path) -> dict[s
         names.append(f"{KEPT_INPUTS}/{name}")
         (folder / names[-1]).parent.mkdir(parents=True, exist_ok=True)
         (folder / names[-1]).write_bytes(content)
-    if figures := trace(report):
+    if figures := {**trace(report), **report.traced}:
         names.append(TRACE)
         (folder / TRACE).write_text(json.dumps({name: _saved(each) for name, each in figures.items()}), "utf-8")
     return {name: _jsonable(value) for name, value in _manifest(report, names).items()}

@@ -20,7 +20,7 @@ from returns.resources import FORMS
 Standing = Literal["read", "second-hand", "unconfirmed", "own"]
 """How far a code or a formula has been confirmed. What is "own" is this project's, and no supervisor's."""
 
-_PARENT = "eu"
+_PARENT, _PUBLISHED = "eu", "published"
 _REFERENCE = re.compile(r"(?:(?P<template>[A-Z]+(?:\.\d+)+)(?:\.|$))?(?P<row>R\w+)?\.?(?P<column>C\d{4})?")
 
 
@@ -149,6 +149,19 @@ def template_set(regime: str) -> TemplateSet:
     return TemplateSet(templates, about["credit"])
 
 
+@cache
+def published_layouts() -> dict[str, Template]:
+    """Every template that an insurer may publish, under any regime, each in its fullest form."""
+    about = _read(_PUBLISHED, "about")
+    filled = [each for regime in template_regimes() for each in template_set(regime).templates.values()]
+    layouts = {each.name: each for each in sorted(filled, key=lambda each: len(list(each.cells())))}
+    layouts |= {name: Template(name=name, **_declared(_PUBLISHED, name)) for name in about["templates"]}
+    for name, further in about["validations"].items():
+        validations = layouts[name].validations | {key: Validation(**each) for key, each in further.items()}
+        layouts[name] = layouts[name].model_copy(update={"validations": validations})
+    return {name: layout for name, layout in layouts.items() if layout.status != "own"}
+
+
 def _read(regime: str, name: str) -> dict[str, Any]:
     return tomllib.loads((FORMS / f"solvency-{regime}" / f"{name}.toml").read_text("utf-8"))
 
@@ -157,7 +170,7 @@ def _declared(regime: str, name: str) -> dict[str, Any]:
     own = _read(regime if (FORMS / f"solvency-{regime}" / f"{name}.toml").exists() else _PARENT, name)
     if not (like := own.pop("like", None)):
         return own
-    parent, without = _read(_PARENT, like), own.pop("without", [])
+    parent, without = _read(_PARENT, like) if like == name else _declared(regime, like), own.pop("without", [])
     if like != name:
         # What was confirmed of one template says nothing of another.
         parent.pop("validations", None)

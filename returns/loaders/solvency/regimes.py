@@ -11,6 +11,8 @@ from returns.resources import FORMS
 
 Rules = TypeVar("Rules")
 _FOLDER, _PARENT = FORMS / "solvency-rules", "eu"
+OF_REVIEW = "../solvency-published/rules"
+"""The topic that only `review` uses, which is kept apart from those that `solvency` lists."""
 
 
 @cache
