@@ -54,7 +54,11 @@ def _rows(rng, name, start):
             continue
         for year in range(max(as_at, start + 1), last + 1):
             key = {"group": name, "as_at": as_at, "year": year}
-            row = key | cash(year) | {"units": rng.choice([0, 1, 1, 1]) * rng.uniform(1, 9) + (year == start + 1)}
+            row = (
+                key
+                | cash(year)
+                | {"units": rng.choice([0, 1, 1, 1]) * rng.uniform(1, 9) + (year in (start + 1, as_at))}
+            )
             if name.startswith("fee"):
                 row |= {"investment_return": rng.uniform(-200, 400), "investment_oci": rng.uniform(-9, 9)}
             if year == as_at:
