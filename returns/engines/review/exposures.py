@@ -46,6 +46,12 @@ def _targets(given: Outline, judgement: Judgement) -> dict[Submodule, float]:
     return dict(judgement.charges) | found | {_NET_BASIC: given.net_basic}
 
 
+def overruled(found: Exposures) -> list[Submodule]:
+    """The charges that the reviewer gave, but that the templates give otherwise."""
+    used = _targets(found.given, found.judgement)
+    return [name for name, charge in found.judgement.charges.items() if abs(charge - used[name]) > 0.01 * used[name]]
+
+
 def _misses(found: Exposures) -> dict[Submodule, Floats]:
     given, charges, misses = found.given, found.charges, {}
     for name, target in _targets(given, found.judgement).items():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from returns import progress
-from returns.engines.review.exposures import Exposures, exposures_of
+from returns.engines.review.exposures import Exposures, exposures_of, overruled
 from returns.engines.review.outline import CannotRollError, Outline, Rulebook, outline_of
 from returns.engines.review.published import MATCHING, VOLATILITY, published
 from returns.engines.review.roll_forward import Estimate, estimate
@@ -107,6 +107,8 @@ def _doubts_of_fit(found: Exposures) -> Iterator[str]:
             f"no likely set of exposures gives its {names}. Derivatives or unusual business may be the cause, or a "
             f"fault in the figures{stated}. Do not rely on its roll-forward or the range."
         )
+    for name in overruled(found):
+        yield f"the {name.caption} on the sheet submodules differs from that of its templates, which is used instead."
     modules = found.given.scr.modules
     if modules[Module.HEALTH] + modules[Module.NON_LIFE] > 0.25 * sum(modules.values()):
         yield "much of its risk is health or non-life, which the roll-forward takes not to respond to markets."

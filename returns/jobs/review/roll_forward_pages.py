@@ -21,7 +21,7 @@ _PARTS = {
     "scr": "SCR",
 }  # fmt: skip
 _METHOD = (
-    "The templates give an insurer's charges but not its exposures. So many simple insurers are found that have its "
+    "The templates give an insurer's charges but not its exposures. The review finds simple insurers that have its "
     "balance sheet and give its charges on the standard formula, while differing in all that is not published. Each "
     "is moved and assessed again, and its change is applied to the published figures. The estimate is that of the "
     "middle ones. The range spans nine in ten of them, and is then widened for what they leave out."
@@ -115,7 +115,9 @@ def _requirements(rolled: pd.DataFrame, money: _Money) -> Table:
     rows = []
     for (insurer, date), own in rolled.groupby(["insurer", "date"], sort=False):
         rows.append(Row(f"{insurer}, {date}", kind=RowKind.HEADING))
-        rows += [Row(each["move"], [money.cell(each[name]) for name in _PARTS]) for each in own.to_dict("records")]
+        for at, each in enumerate(own.to_dict("records")):
+            caption = "After the move" if at and len(own) == 2 else each["move"]
+            rows.append(Row(caption, [money.cell(each[name]) for name in _PARTS]))
     note = (
         "The modules are on the basis that the insurer prints. What provisions absorb is after any diversification "
         "lost to ring-fences. The SCR includes any add-on, which is left as it is."
@@ -148,7 +150,8 @@ def _assumed_of_time(found: Forecasts) -> Iterator[Paragraph]:
             f"nothing to {SPANS['payout'].high:.0%} of the profit. Profit is the risk-free rate on the surplus, the "
             f"spread on bonds, {margin.low:.0%} to {margin.high:.0%} of the risk margin a year, and between a loss of "
             f"{-profit.low:.0%} and a gain of {profit.high:.0%} of the SCR on new business and experience. No capital "
-            "is raised or repaid. A transitional deduction on S.22.01 runs off evenly.",
+            "is raised or repaid. A transitional deduction on S.22.01 runs off evenly. The estimate is near the middle "
+            "of each of these, so it flatters an insurer that is growing or that pays out all its profit.",
             "For a later date",
         )
 

@@ -74,7 +74,7 @@ def test_tier_two_is_limited_by_the_new_scr():
     assert after.eligible == approx(170 + basic(80, 20) / 2, rel=0.002)
 
 
-def test_a_loss_releases_deferred_tax_which_then_cannot_absorb_the_scr():
+def test_a_loss_releases_deferred_tax_and_leaves_less_to_absorb_the_scr():
     """The relief of 26.7 is within the liability of 30, so the rate is 25%. The loss of 80 leaves 10 of it."""
     _, after = rolled(insurer(**LAND, tax_rate=0.25, deferred_tax=30), FALL, judgement=SHORT)
     assert after.eligible == approx(270 - 0.75 * 80, abs=0.01)
@@ -178,6 +178,12 @@ def test_what_cannot_be_rolled_is_left_out_with_the_reason(filing, reason):
 def test_charges_that_the_balance_sheet_cannot_give_are_warned_of():
     (warning,) = part([insurer(**LAND | {"market": 15})], FALL).warnings
     assert "no likely set of exposures gives its market charge" in warning
+
+
+def test_a_stated_charge_that_contradicts_the_templates_is_warned_of():
+    stated = Judgement(charges={Submodule("life", "total", False): 30 * MILLION})
+    (warning,) = part([insurer(**LAND)], FALL, judgement=stated).warnings
+    assert "the life charge on the sheet submodules differs" in warning
 
 
 def test_a_move_beyond_the_tests_or_the_rules_is_warned_of():
