@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from returns.jobs.parts.projection import in_unit
-from returns.jobs.parts.wording import change, counted, largest, listed, money
+from returns.jobs.parts.wording import change, counted, listed, money
 from returns.model.ifrs17.groups import Model
 from returns.model.ifrs17.measured import Measured
 from returns.reports.report import Chart, ChartKind, Column, Findings, Paragraph, Section, Table
@@ -53,13 +53,13 @@ def findings(years: Sequence[Measured], income: "pd.Series[float]", style: Style
         "new contracts": sum(year.new.csm for year in issued),
         "interest": sum(year.finance.on_csm for year in issued),
         "changes in estimates": sum(year.future.csm for year in issued),
-        "release to profit": -sum(year.service.csm_released for year in issued),
+        "releases to profit": -sum(year.service.csm_released for year in issued),
     }
-    if not (causes := largest(steps, len(steps))):
+    if not (causes := _amounts(steps)):
         return Findings(list(_found(issued, income)))
     moved = (
         f"The contractual service margin (CSM), which is profit not yet earned, {change(opening, closing)}, and stands "
-        f"at {money(closing)} before reinsurance. It moved with {causes}."
+        f"at {money(closing)} before reinsurance. That comes from {causes}."
     )
     unit, divisor = in_unit(style)
     bars = {"Opening": opening} | {name.capitalize(): step for name, step in steps.items()} | {"Closing": closing}
@@ -68,16 +68,21 @@ def findings(years: Sequence[Measured], income: "pd.Series[float]", style: Style
     return Findings(list(_found(issued, income)), [moved], chart=chart)
 
 
+def _amounts(amounts: Mapping[str, float]) -> str:
+    """Not in brackets, which in accounts mean a negative."""
+    return listed([f"{name} of {money(amount)}" for name, amount in amounts.items() if abs(amount) >= 0.5])
+
+
 def _found(issued: Sequence[Measured], income: "pd.Series[float]") -> Iterator[str]:
     profit = income["profit"]
     result = f"a {'loss' if profit < 0 else 'profit'} of {money(abs(profit))}" if abs(profit) >= 0.5 else "nil"
     yield f"The year's result is {result}, on insurance revenue of {money(income['revenue'])}."
     sources = {
-        "the insurance service result": income["service_result"],
-        "the investment return less finance expense": income["investment_return"] - income["finance_expense"],
+        "an insurance service result": income["service_result"],
+        "a net financial result": income["investment_return"] - income["finance_expense"],
         "other items": -income["other_and_tax"],
     }
-    if parts := largest(sources):
+    if parts := _amounts(sources):
         yield f"It is made up of {parts}."
     if onerous := [year for year in issued if year.closing.loss_component >= 0.5]:
         names = [year.group.name for year in sorted(onerous, key=lambda year: -year.closing.loss_component)]

@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from returns.loaders.ifrs17.cash_flows import AMOUNTS, BALANCES, FLOWS, OF_THE_PAST, Block, Dates
+from returns.loaders.ifrs17.cash_flows import AMOUNTS, BALANCES, FLOWS, KEYS, OF_THE_PAST, Block, Dates
 from returns.loaders.ifrs17.group_faults import has_amount
-from returns.loaders.ifrs17.sheets import FINANCIAL
+from returns.loaders.ifrs17.sheets import FINANCIAL, LONGEST
 from returns.loaders.sheets.rows import Rows
 from returns.model.ifrs17.groups import Model, StatedGroup
 
-_LONGEST = 200
-
 
 def reject_row_faults(rows: Rows) -> None:
-    rows.reject_repeats("year", "group", "as_at", "estimate")
+    rows.only(rows.frame[KEYS].notna().all(axis=1).to_numpy()).reject_repeats("year", "group", "as_at", "estimate")
     ahead = rows["year"] - rows["as_at"]
     rows.reject(ahead < 0, "year", "this is before as_at. A date gives only its own year and later ones.")
-    rows.reject(ahead > _LONGEST, "year", f"this is over {_LONGEST} years after as_at. Count both in the same way.")
-    rows.frame["year"] = rows["year"].where(ahead.between(0, _LONGEST))
+    rows.reject(ahead > LONGEST, "year", f"this is over {LONGEST} years after as_at. Count both in the same way.")
+    rows.frame["year"] = rows["year"].where(ahead.between(0, LONGEST))
     claims = rows["claims"].where(rows.filled["claims"], 0.0)
     message = "the investment component is part of the claims, and cannot exceed them. Correct one."
     rows.reject(rows["investment"] > claims * (1 + 1e-12), "investment", message)

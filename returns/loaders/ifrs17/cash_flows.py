@@ -14,6 +14,7 @@ from returns.model.ifrs17.estimates import CashFlows, Estimate
 from returns.model.ifrs17.years import Actual
 from returns.model.vocabulary import Floats
 
+KEYS = ["group", "as_at", "year", "estimate"]
 FLOWS = ("premiums", "acquisition", "claims", "investment", "expenses")
 BALANCES = ("risk", "options", "default")
 OF_THE_PAST = ("outstanding", "past_service", "premium_experience")
@@ -103,11 +104,10 @@ class Dates:
 
 def by_group(rows: Rows) -> dict[str, Dates]:
     """Leaves out any group with a row whose date, year or kind could not be read."""
-    keys = ["group", "as_at", "year", "estimate"]
-    unread = rows["group"][rows.frame[keys].isna().any(axis=1)]
+    unread = rows["group"][rows.frame[KEYS].isna().any(axis=1)]
     frame = rows.frame[rows["group"].notna() & ~rows["group"].isin(unread)]
     groups = {name: Dates({}, {}) for name in frame["group"].unique()}
-    frame = frame.drop_duplicates(keys).sort_values(["as_at", "year"], kind="stable")
+    frame = frame.drop_duplicates(KEYS).sort_values(["as_at", "year"], kind="stable")
     cells = {name: frame[name].to_numpy(float) for name in AMOUNTS}
     numbers, years = frame.index.to_numpy(), frame["year"].to_numpy(np.int64)
     for key, at in frame.groupby(["as_at", "group", "estimate"]).indices.items():

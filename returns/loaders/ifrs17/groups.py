@@ -6,7 +6,7 @@ from typing import Any
 
 from returns.loaders.ifrs17.group_faults import reject_faults
 from returns.loaders.ifrs17.rates import GroupRates
-from returns.loaders.ifrs17.sheets import GROUP_TREATIES, GROUPS, PAST_COLUMNS
+from returns.loaders.ifrs17.sheets import GROUP_TREATIES, GROUPS, LONGEST, PAST_COLUMNS
 from returns.loaders.office.scales import Scales
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
@@ -115,6 +115,9 @@ class _Row:
         dated = self.record["locked_at"]
         if dated is not None and dated > self.start:
             self._problem(f"this is after the group's opening date, {self.start:g}. Correct it.")
+            return None
+        if dated is not None and dated < self.start - LONGEST:
+            self._problem(f"this is over {LONGEST} years before the opening date, {self.start:g}. Count both alike.")
             return None
         if dated is None and self.record["fair_value"] is not None:
             dated = self.start

@@ -10,7 +10,7 @@ from returns.loaders.ifrs17.cash_flow_faults import (
     warn_of_doubts,
     years_are_whole,
 )
-from returns.loaders.ifrs17.cash_flows import Block, Dates, by_group
+from returns.loaders.ifrs17.cash_flows import AMOUNTS, Block, Dates, by_group
 from returns.loaders.ifrs17.groups import load_groups
 from returns.loaders.ifrs17.rates import GroupRates
 from returns.loaders.ifrs17.sheets import GROUP_CASH_FLOWS, GROUP_RATES, IFRS17_SHEETS
@@ -52,8 +52,10 @@ def load_ready_made(reader: Reader) -> ReadyMade:
 
 
 def _check(rows: Rows, groups: Mapping[str, Dates], stated: Mapping[str, StatedGroup], rates: GroupRates) -> None:
+    unread = {group for name in AMOUNTS for group in rows["group"][rows.filled[name] & rows[name].isna()]}
     for name, dates in groups.items():
-        reject_group_faults(rows, stated[name], dates)
+        if name not in unread:
+            reject_group_faults(rows, stated[name], dates)
         first = dates.first
         if rates.is_sound and rates.at(name, first.as_at) is None:
             when = "recognition" if stated[name].balances is None else "its opening date"

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from returns.loaders.ifrs17.sheets import GROUP_RATES
+from returns.loaders.ifrs17.sheets import GROUP_RATES, LONGEST
 from returns.loaders.office.scales import Scales
 from returns.loaders.sheets.reader import Reader
 from returns.model.ifrs17.estimates import Curve
@@ -32,7 +32,7 @@ class GroupRates:
     def until(self, group: str, time: float) -> list[Curve]:
         """The group's curves dated no later than a time, in order. Its own row for a date replaces that for all."""
         curves = self._curves.get(_ALL, {}) | self._curves.get(group, {})
-        return [curves[dated] for dated in sorted(curves) if dated <= time]
+        return [curves[dated] for dated in sorted(curves) if time - LONGEST <= dated <= time]
 
     def at(self, group: str, time: float) -> Curve | None:
         curves = self.until(group, time)

@@ -7,6 +7,8 @@ from returns.loaders.sheets.mapping import MAPPING
 from returns.model.ifrs17.groups import Model, Profitability, Transition
 
 FINAL, FINANCIAL = "final", "financial"
+LONGEST = 200
+"""Dates that are more years apart than this must have been counted in different ways, as 0 and 2024."""
 _YEAR, _TIME, _SIGNED, _CURVE = Number(0, 2400, whole=True), Number(-200, 2400), Money(-1e15), RateOrScale(INTEREST)
 
 GROUP_CASH_FLOWS = Sheet(
@@ -48,7 +50,7 @@ GROUP_RATES = Sheet(
     "For `ifrs17`: discount rates by date. A date with no row keeps the last curve's forward rates.",
     (
         Column("group", Text(), "If blank, every group that has no row of its own for the date."),
-        Column("as_at", _TIME, "The year at whose end the rates were current.", True),
+        Column("as_at", Number(-200, 2400, whole=True), "The year at whose end the rates were current.", True),
         Column("rate", _CURVE, "One rate, or a scale of spot rates by term.", True),
     ),
 )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from returns.model.scale import Scale
 from returns.model.vocabulary import Floats
 
-_FOR_EVER = 500 * 12
+_FOR_EVER = 3000 * 12
 
 
 @dataclass(frozen=True, eq=False)
