@@ -50,6 +50,8 @@ _FIRST_ROW, _FIRST_COLUMN = 6, 2
 def workbook(report: Report) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        # Every formula is stored with its result, so a nil is not marked as awaiting calculation.
+        book.calc_on_load = False
         # A fixed date keeps the file the same from run to run.
         book.set_properties({"title": report.title, "created": dt.datetime(2000, 1, 1)})
         _Writer(book, report).write()

@@ -15,7 +15,7 @@ from returns.loaders.review.found import Found
 from returns.loaders.review.printed.pieces import OWN_ROW, Kind, Page, Piece, classified, code_in, edge_code
 from returns.loaders.review.printed.reading import read_pages
 
-MOST_CELLS = 100_000
+MOST_CELLS = 50_000
 """With something in them, on one sheet of templates."""
 _COVER_ROWS, _COVER_CELLS = 40, 120
 _WIDTH = 10.0
@@ -53,7 +53,7 @@ def read_workbook(book: Book, decimal: str | None = None) -> Found:
             pages.append(page)
             # The basic information, S.01.02, is laid out like any other template.
             if any("S.01.02" in text for text in (name, *(piece.text for piece in page.pieces[:_COVER_CELLS]))):
-                cover += [replace(piece, y=-piece.y - 1) for piece in page.pieces]
+                cover += [replace(piece, y=-piece.y - 1) for piece in page.pieces if piece.y < _COVER_ROWS]
     return read_pages(pages, cover, preface, decimal)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from returns.errors import InputError, Problem
 from returns.loaders.review.found import Found, Unread
-from returns.loaders.review.printed.pdf_text import page_of
+from returns.loaders.review.printed.pdf_text import Drawn, page_of
 from returns.loaders.review.printed.pieces import Page, Piece, plain
 from returns.loaders.review.printed.reading import read_pages
 from returns.loaders.review.printed.shapes import names_in, shape_of
@@ -23,7 +23,7 @@ MOST_TEMPLATE_PAGES = 200
 MOST_LETTERS = 50_000
 """On one page."""
 
-_ROW_CODE = re.compile(r"R ?[0-2O] ?[0-9O] ?[0-9O] ?[0-9O]")
+_CODE = re.compile(r"[RC] ?[0-2O] ?[0-9O] ?[0-9O] ?[0-9O]")
 _FEW_LETTERS = 300
 """No more than a title, a running head and a footer."""
 _LARGE_PICTURE = 0.15
@@ -36,7 +36,7 @@ _TYPE_THEM = "If a template is there, type its figures in the table."
 @dataclass(frozen=True)
 class _Skimmed:
     number: int
-    has_rows: bool
+    has_codes: bool
     names: list[str]
     fault: str
     """Why its text cannot be read, if it cannot."""
@@ -51,15 +51,17 @@ def read_pdf(content: bytes, file: str, decimal: str | None = None) -> Found:
         message = f"this PDF is {len(content) / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:,.0f} MB. {_SPLIT}"
         raise InputError(Problem(message, file))
     skimmed = _skim(content, file)
-    coded = {page.number for page in skimmed if page.has_rows and not page.fault}
+    coded = {page.number for page in skimmed if page.has_codes and not page.fault}
     if len(coded) > MOST_TEMPLATE_PAGES:
-        message = f"{len(coded):,} pages have row codes, and the limit is {MOST_TEMPLATE_PAGES}. Divide the PDF."
+        message = f"{len(coded):,} pages have codes, and the limit is {MOST_TEMPLATE_PAGES}. Divide the PDF."
         raise InputError(Problem(message, file))
     legible = {page.number for page in skimmed if not page.fault}
     # The page before a run of templates may hold its title, or say what unit they are all in.
     before = {number - 1 for number in coded} & legible - coded
     covers = {1, 2} & legible if coded else set()
-    pages, damaged = _read_closely(content, file, sorted(coded | before | covers))
+    chosen = coded | before | covers
+    pages = [page_of(file, *each) for each in _drawn(content, file, sorted(chosen))] if chosen else []
+    damaged = chosen - {page.number for page in pages if page.pieces or page.number not in coded}
     skimmed = [replace(page, fault="is damaged") if page.number in damaged else page for page in skimmed]
     cover = [piece for page in pages if page.number in covers - coded or _is_basic(page) for piece in _apart(page)]
     preface = [piece for page in pages if _is_preface(page, skimmed) for piece in _apart(page)]
@@ -79,7 +81,7 @@ def _is_basic(page: Page) -> bool:
 def _is_preface(page: Page, skimmed: list[_Skimmed]) -> bool:
     """One that lists the templates, or has little on it. The narrative may well be in another unit."""
     number = page.number or 0
-    leads_in = number < len(skimmed) and skimmed[number].has_rows and not skimmed[number - 1].has_rows
+    leads_in = number < len(skimmed) and skimmed[number].has_codes and not skimmed[number - 1].has_codes
     is_short = sum(len(piece.text) for piece in page.pieces) <= _FEW_LETTERS
     return leads_in and (is_short or len(skimmed[number - 1].names) >= 3)
 
@@ -112,18 +114,18 @@ def _skim_page(page: Any, number: int) -> _Skimmed:
         if letters.count_chars() > MOST_LETTERS:
             return _Skimmed(number, False, [], f"has more than {MOST_LETTERS:,} letters, which is the limit")
         text = plain(letters.get_text_range())
-    has_rows, names = bool(_ROW_CODE.search(text)), names_in(text)
+    has_codes, names = bool(_CODE.search(text)), names_in(text)
     unmapped = sum(unicodedata.category(letter) in ("Cc", "Co", "Cn") or letter == "\ufffd" for letter in text)
     fault = ""
     if unmapped > max(20, 0.15 * len(text)):
         fault = "has text in a font that does not say which letters it shows"
-    elif has_rows or len(text) <= (_FEW_LETTERS if number > 1 else 0) or (len(names) == 1 and shape_of(names[0])):
+    elif has_codes or len(text) <= (_FEW_LETTERS if number > 1 else 0) or (len(names) == 1 and shape_of(names[0])):
         # A cover may well be a picture, under a few words.
-        fault = _picture_fault(page, has_rows)
-    return _Skimmed(number, has_rows, names, fault)
+        fault = _picture_fault(page, has_codes, len(text) <= _FEW_LETTERS)
+    return _Skimmed(number, has_codes, names, fault)
 
 
-def _picture_fault(page: Any, has_rows: bool) -> str:
+def _picture_fault(page: Any, has_codes: bool, is_bare: bool) -> str:
     from pypdfium2 import raw
 
     width, height = page.get_size()
@@ -137,35 +139,32 @@ def _picture_fault(page: Any, has_rows: bool) -> str:
         elif each.type == raw.FPDF_PAGEOBJ_TEXT:
             is_hidden = raw.FPDFTextObj_GetTextRenderMode(each) == raw.FPDF_TEXTRENDERMODE_INVISIBLE
             hidden, shown = hidden + is_hidden, shown + (not is_hidden)
-    if has_rows:
+    if has_codes:
         is_recognised = pictured > _LARGE_PICTURE and hidden > shown
         return "is a scan, with text that a machine has guessed from it" if is_recognised else ""
     if pictured > _LARGE_PICTURE:
         return "is a scan or a picture"
-    return "has a drawing, or letters that are drawn as shapes" if outlines > _MANY_OUTLINES else ""
+    return "has a drawing, or letters that are drawn as shapes" if is_bare and outlines > _MANY_OUTLINES else ""
 
 
-def _read_closely(content: bytes, file: str, numbers: list[int]) -> tuple[list[Page], set[int]]:
-    """The pages, and the numbers of those that are damaged."""
-    if not numbers:
-        return [], set()
+def _drawn(content: bytes, file: str, numbers: list[int]) -> Iterator[tuple[int, list[Drawn], list[Drawn]]]:
+    """The letters and the lines of each page that is not damaged. A flaw in a PDF can raise almost any error."""
     import pdfplumber
 
     # It logs every flaw of a font or colour, none of which matters here.
     logging.getLogger("pdfminer").setLevel(logging.ERROR)
-    pages = []
     try:
-        with pdfplumber.open(io.BytesIO(content), pages=numbers) as document:
-            for page in document.pages:
-                with closing(page):
-                    try:
-                        letters, drawn = page.chars, [*page.lines, *page.rects]
-                    except Exception:  # A damaged page can raise almost anything.
-                        continue
-                    pages.append(page_of(file, page.page_number, letters, drawn))
-    except pdfplumber.utils.exceptions.PdfminerException:
+        pages = pdfplumber.open(io.BytesIO(content), pages=numbers).pages
+    except Exception:
         raise InputError(Problem("this PDF is damaged. Download it again, or print it to a new PDF.", file)) from None
-    return pages, set(numbers) - {page.number or 0 for page in pages}
+    for page in pages:
+        try:
+            letters, lines = page.chars, [*page.lines, *page.rects]
+        except Exception:
+            continue
+        finally:
+            page.close()
+        yield page.page_number, list(letters), list(lines)
 
 
 def _unread_pages(skimmed: list[_Skimmed], file: str) -> Iterator[Unread]:

@@ -1,5 +1,6 @@
 """Divides pages into blocks: each a run of row codes, under one line of column codes and one title."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -34,22 +35,30 @@ class Block:
     is_first: bool = False
     """Whether it stands straight under its title."""
 
+    @property
+    def cells(self) -> set[tuple[str, str]]:
+        return {(row.text, code.text) for row in self.rows for code in self.header}
+
 
 def blocks_of(pages: Iterable[Page]) -> list[Block]:
     """A title, and a header, hold from one page of a PDF to the next, but not from sheet to sheet."""
     blocks: list[Block] = []
     title: Title | None = None
     previous: Page | None = None
+    header: list[Piece] = []
+    before: Block | None = None
     for page in pages:
         if page.number is None or previous is None or previous.number != page.number - 1:
             named = names_in(page.name)
-            title = Title(named[0], page) if len(named) == 1 else None
-        before = blocks[-1] if blocks and blocks[-1].page is previous and blocks[-1].title is title else None
+            title, header, before = Title(named[0], page) if len(named) == 1 else None, [], None
         found: list[Block] = []
         for panel in _panels(_without_quoted_codes(page.pieces)):
-            reader = _Panel(page, title, None if found or page.is_sheet else before)
+            reader = _Panel(page, title, header, before)
             found += reader.read(panel)
-            title = reader.title_at_foot
+            title, header, before = reader.title_at_foot, [], None
+        # Nothing shows whether the columns of a header at the very foot have moved overleaf, unless there is only one.
+        before = reader.open_block if found and found[0] in reader.blocks else None
+        header = reader.header if not reader.open_block and len(reader.header) == 1 else []
         if not found and title and title.page is not page:
             title = None
         for block in found:
@@ -62,11 +71,11 @@ def blocks_of(pages: Iterable[Page]) -> list[Block]:
 class _Panel:
     """Reads down a page, or down one side of it."""
 
-    def __init__(self, page: Page, title: Title | None, before: Block | None) -> None:
+    def __init__(self, page: Page, title: Title | None, header: list[Piece], before: Block | None) -> None:
         self._page, self._title, self._before = page, title, before
-        self._blocks: list[Block] = []
-        self._open: Block | None = None
-        self._header: list[Piece] = []
+        self.blocks: list[Block] = []
+        self.open_block: Block | None = None
+        self.header = [replace(code, y=-math.inf) for code in header]
         self._heading: list[Piece] = []
         self._under_header: list[Piece] = []
         self._named: set[str] = set()
@@ -87,36 +96,35 @@ class _Panel:
             if codes := of_kind(line, Kind.COLUMN):
                 self._start_header(codes)
             else:
-                (self._open.body if self._open else self._under_header).extend(line)
-        return self._blocks
+                (self.open_block.body if self.open_block else self._under_header).extend(line)
+        return self.blocks
 
     def _start_template(self, names: list[str]) -> None:
         self._named.update(names)
         if self._title and names == [self._title.name]:
             # A title may be repeated on each page, or over each part, where the header is not.
-            if not self._blocks or self._open is None:
-                self._title = Title(names[0], self._page)
+            self._title = Title(names[0], self._page)
             return
         self._title = Title(names[0], self._page) if len(names) == 1 else None
-        self._open, self._before, self._header, self._under_header = None, None, [], []
+        self.open_block, self._before, self.header, self._under_header = None, None, [], []
 
     def _start_header(self, codes: list[Piece]) -> None:
-        staggered = self._open is None and self._header and codes[0].y - self._header[0].y <= 2 * codes[0].size
-        kept = [old for old in self._header if not any(map(old.overlaps, codes))] if staggered else []
-        self._header = sorted([*kept, *codes], key=lambda code: code.left)
-        self._open, self._before, self._under_header = None, None, []
+        staggered = self.open_block is None and self.header and codes[0].y - self.header[0].y <= 2 * codes[0].size
+        kept = [old for old in self.header if not any(map(old.overlaps, codes))] if staggered else []
+        self.header = sorted([*kept, *codes], key=lambda code: code.left)
+        self.open_block, self._before, self._under_header = None, None, []
 
     def _add_rows(self, rows: list[Piece], line: list[Piece]) -> None:
-        if self._open is None:
-            header, before = self._header, self._before
+        if self.open_block is None:
+            header, before = self.header, self._before
             if before:
                 # Facing pages have different margins.
                 shift = rows[0].left - before.rows[-1].left
                 header = [replace(code, left=code.left + shift, right=code.right + shift) for code in before.header]
-            self._open = Block(self._page, self._title, header, self._heading, [], self._under_header, before)
-            self._blocks.append(self._open)
-        self._open.rows += rows
-        self._open.body += line
+            self.open_block = Block(self._page, self._title, header, self._heading, [], self._under_header, before)
+            self.blocks.append(self.open_block)
+        self.open_block.rows += rows
+        self.open_block.body += line
         self._heading, self._named = [], set()
 
 
@@ -142,7 +150,7 @@ def _without_quoted_codes(pieces: Sequence[Piece]) -> list[Piece]:
         in_line = [row for row in rows if row is not code and abs(row.left - code.left) < code.size / 4]
         if any(not row.in_caption for row in in_line):
             return False
-        return len(in_line) < 2 and any(not row.in_caption for row in rows) or code.text == OWN_ROW
+        return code.text == OWN_ROW or (len(in_line) < 2 and any(not row.in_caption for row in rows))
 
     return [
         replace(piece, kind=Kind.TEXT) if (piece.in_caption or piece.text == OWN_ROW) and is_quoted(piece) else piece
@@ -153,7 +161,8 @@ def _without_quoted_codes(pieces: Sequence[Piece]) -> list[Piece]:
 def _panels(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:
     """Tables that stand side by side are parted, from the left."""
     rows, columns = of_kind(pieces, Kind.ROW), of_kind(pieces, Kind.COLUMN)
-    for row in sorted(rows, key=lambda each: (each.left, each.y)):
+    first_end = min((row.right for row in rows), default=0.0)
+    for row in sorted((each for each in rows if each.left > first_end), key=lambda each: (each.left, each.y)):
         beside = [each for each in rows if each.right < row.left and abs(each.y - row.y) <= 1.5 * row.size]
         above = [code for code in columns if beside and code.y < min(row.y, beside[0].y)]
         between = [code for code in above if beside[0].right < code.centre < row.left]
@@ -179,5 +188,5 @@ def _right_panel(pieces: Sequence[Piece], row: Piece, left_table_end: float) -> 
     wide = [code.y for code in of_kind(pieces, Kind.COLUMN) if code.left > edge and code.y < header]
     has_wide = wide and not any(max(wide) < each.y < header for each in lane) and header < min(each.y for each in lane)
     above = [each.y for each in rows if has_wide and max(wide) < each.y < header]
-    head = max(above, default=float("-inf")) + row.size / 2
+    head = max(above, default=-math.inf) + row.size / 2
     return (piece for piece in pieces if piece.left >= edge - row.size / 2 and head < piece.y <= foot)

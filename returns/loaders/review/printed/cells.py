@@ -77,7 +77,16 @@ def cells_of(block: Block, shape: Shape, rows: Rows, columns: Columns) -> Cells:
             found.placed.append(Cell(row, column, pieces[0], pieces[0] in columns.negative))
     _add_unplaced(block, rows, columns, found)
     _add_garbled(block, shape, columns, found)
-    if others := [*columns.uncoded, *(piece for piece, code in columns.placed.items() if code in earlier)]:
+    others = [piece for piece, code in columns.placed.items() if code in earlier]
+    for piece in columns.uncoded:
+        row = rows.placed[piece].text
+        lacking = shape.cells.get(row, frozenset()) - {shape.column(each, header) for each in header}
+        is_inside = block.header[0].left < piece.left < block.header[-1].left
+        if (lacking or is_inside) and not is_nil(piece):
+            found.doubts.append(Doubt(f"{show(piece.text)} is under no column's code. {TYPE_IT}", piece, row))
+        else:
+            others.append(piece)
+    if others:
         message = f"figures such as {show(others[0].text)} are under no code, or an earlier year, and were left out."
         found.notes.append(Doubt(message, others[0]))
     return found

@@ -74,14 +74,21 @@ def columns_of(block: Block, rows: Mapping[Piece, Piece], alignment: Alignment, 
     stacks = _stacks([each for each in figures if each not in found.doubtful])
     claims: dict[Piece, list[Stack]] = {}
     for stack in stacks:
-        if (code := _code_for(block, stack, alignment)) and _is_as_before(block, stack, code, before):
+        if code := _code_for(block, stack, alignment):
             claims.setdefault(code, []).append(stack)
-        elif _is_outside(block, stack) and not code:
+        elif _is_outside(block, stack):
             found.uncoded += stack.figures
         else:
             found.doubtful += stack.figures
+    if not all(_is_as_before(block, stack, code, before) for code, rivals in claims.items() for stack in rivals):
+        return Columns(doubtful=figures)
     for code, rivals in claims.items():
         _settle(code, rivals, rows, alignment, found)
+    for line in lines(figures):
+        for pair in pairwise(line):
+            # Two so close are one figure that has come apart, or a figure and its footnote.
+            if pair[1].left - pair[0].right < pair[0].size and sum(each in found.uncoded for each in pair) == 1:
+                found.doubtful += [each for each in pair if found.placed.pop(each, None)]
     if not found.placed:
         found.doubtful, found.uncoded = found.doubtful + found.uncoded, []
     _place_dashes(block, rows, stacks, found)
@@ -125,6 +132,7 @@ def _code_for(block: Block, stack: Stack, alignment: Alignment) -> Piece | None:
     on_left = [code for code in block.header if code.right <= stack.left][-1:]
     on_right = [code for code in block.header if code.left >= stack.right][:1]
     near = [code for code in on_left + on_right if stack.gap_to(code) <= _REACH * figure.size]
+    near = [code for code in near if code in on_right or _is_within_width(block, stack, code)]
     near = sorted((code for code in near if not block.page.is_ruled_across(figure, code)), key=stack.distance_to)
     # A figure that is set to the right of its cell cannot end before its code starts.
     if own := alignment_of(stack.figures) or alignment:
@@ -132,6 +140,12 @@ def _code_for(block: Block, stack: Stack, alignment: Alignment) -> Piece | None:
     if len(near) == 2 and stack.distance_to(near[0]) > _CLEARLY_NEARER * stack.distance_to(near[1]):
         return None
     return near[0] if near else None
+
+
+def _is_within_width(block: Block, stack: Stack, code: Piece) -> bool:
+    """A column reaches about as far to the right of its code as to the left. Beyond is one whose code was not found."""
+    at = block.header.index(code)
+    return not at or stack.right - code.centre <= 1.25 * (code.centre - block.header[at - 1].right)
 
 
 def _is_as_before(block: Block, stack: Stack, code: Piece, before: Columns | None) -> bool:
@@ -152,7 +166,9 @@ def _settle(
     nearest, *others = sorted(rivals, key=lambda stack: stack.distance_to(code))
     own_rows = {rows[figure] for figure in nearest.figures}
     apart = [stack for stack in others if any(rows[figure] in own_rows for figure in stack.figures)]
-    ends_early = alignment == "right" and nearest.right < code.right - code.size / 2
+    # A code over two columns stands to the right of the first one's figures.
+    is_off_centre = alignment == "right" or (alignment is None and nearest.distance_to(code) > code.size)
+    ends_early = is_off_centre and nearest.right < code.right - code.size / 2
     if apart and (ends_early or nearest.distance_to(code) > _CLEARLY_NEARER * apart[0].distance_to(code)):
         found.doubtful += [figure for stack in rivals for figure in stack.figures]
         return
@@ -209,10 +225,15 @@ def _is_minus(
     if _is_within(dash, code, own):
         return True
     earlier = [each for each in block.header if each.left < code.left][-1:]
+    if not earlier and any(
+        each.right < own.left and len(each.figures) > 1 and each.gap_to(dash) < 0 for each in stacks
+    ):
+        return False
     # Excel sets a nil two digits in from the edge, which may be clear of a column of short figures.
     widened = replace(dash, right=dash.right + 1.2 * dash.size)
     if any(map(dash.overlaps, earlier + nils)) or any(each is not own and each.gap_to(widened) < 0 for each in stacks):
-        return False
+        # With no column before it, or all but touching the figure, it could be either.
+        return False if earlier and figure.left - dash.right > dash.size / 2 else None
     if not earlier:
         return True if dash.left > block.rows[0].right and code.left - dash.right <= _REACH * dash.size else None
     is_walled = block.page.is_ruled_across(dash, earlier[0])

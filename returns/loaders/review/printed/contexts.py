@@ -9,11 +9,13 @@ from typing import TypeVar
 from returns.loaders.review.printed import headings
 from returns.loaders.review.printed.blocks import Block
 from returns.loaders.review.printed.pieces import Kind, Piece, of_kind
+from returns.loaders.review.printed.shapes import names_in
 
 T = TypeVar("T")
 
-_YEAR = re.compile(r"(?<![0-9.,])20[0-9]{2}(?![0-9])|(?<=[0-9]{2}\.[0-9]{2}\.)20[0-9]{2}")
+_YEAR = re.compile(r"(?:(?<![0-9.,])|(?<=[0-9]{2}\.[0-9]{2}\.))20[1-9][0-9](?![0-9]|/[0-9])")
 _HEADER_LINES = 6
+_LEGAL_UNIT = 1000.0
 
 
 @dataclass(frozen=True)
@@ -26,20 +28,36 @@ class Context:
 def contexts_of(blocks: Sequence[Block], cover: Sequence[Piece], preface: Sequence[Piece]) -> list[Context]:
     """`cover` may name the insurer and date, and `preface` the unit of all the templates."""
     insurers = _insurers(blocks, cover)
-    dates = _or_general([_latest(each) for each in _nearest(blocks, headings.dates_in)], headings.dates_in(cover))
-    units = _nearest(blocks, headings.units_in)
-    general = headings.units_in(preface)
-    for at, block in enumerate(blocks):
-        over_columns = [piece for piece in block.heading if any(map(piece.overlaps, block.header))]
-        # A sign alone over the columns may only name the currency, so any other statement comes first.
-        if not units[at] and any(map(headings.is_currency, over_columns)):
-            units[at] = {1.0} | general | {unit for each in units for unit in each}
-    units = [each or (units[at - 1] if _follows(blocks, at) else each) for at, each in enumerate(units)]
-    in_units = _or_general([each or general for each in units], set())
-    return [
-        Context(insurer, _in_year(date, block), unit)
-        for block, insurer, date, unit in zip(blocks, insurers, dates, in_units, strict=True)
-    ]
+    stated = zip(_nearest(blocks, headings.dates_in), _units(blocks, preface), strict=True)
+    by_block = dict(zip(blocks, stated, strict=True))
+    contexts = {}
+    for insurer in set(insurers):
+        own = [block for block, name in zip(blocks, insurers, strict=True) if name == insurer]
+        dates = _or_general([_latest(by_block[block][0]) for block in own], _latest(headings.dates_in(cover)))
+        units = _one_each([by_block[block][1] for block in own])
+        for block, date, unit in zip(own, dates, units, strict=True):
+            contexts[block] = Context(insurer, _in_year(date, block), unit)
+    return [contexts[block] for block in blocks]
+
+
+def _units(blocks: Sequence[Block], preface: Sequence[Piece]) -> list[set[float]]:
+    stated, general = _nearest(blocks, headings.units_in), headings.units_in(preface)
+    units: list[set[float]] = []
+    for at, (block, own) in enumerate(zip(blocks, stated, strict=True)):
+        signs = headings.lone_currencies(block.heading)
+        if not own and any(sign.overlaps(code) for sign in signs for code in block.header):
+            # A sign alone over the columns may only name the currency, so any other statement puts it in doubt.
+            units.append({1.0}.union(general, *stated))
+        else:
+            units.append(own or (units[-1] if _follows(blocks, at) else general))
+    return units
+
+
+def _one_each(units: list[set[float]]) -> list[float | None]:
+    """Only thousands, which the law asks for, hold for other templates. Millions may be those of an extract."""
+    if set[float]().union(*units) == {_LEGAL_UNIT}:
+        return [_LEGAL_UNIT] * len(units)
+    return [next(iter(each)) if len(each) == 1 else None for each in units]
 
 
 def year_over(block: Block, code: Piece) -> int | None:
@@ -68,11 +86,14 @@ def this_year_only(block: Block) -> tuple[list[Piece], list[Piece]]:
 
 
 def _in_year(date: dt.date | None, block: Block) -> dt.date | None:
-    """Columns that are headed by an earlier year are not at the report's date."""
-    years = {year_over(block, code) for code in this_year_only(block)[0]} - {None}
-    if date and len(years) == 1 and (year := years.pop()) and year != date.year:
-        return date.replace(year=year) if (date.month, date.day) == (12, 31) else None
-    return date
+    """A column, title or sheet that is labelled with another year is not at the report's date."""
+    years = {year for code in this_year_only(block)[0] if (year := year_over(block, code))}
+    titles = [block.page.name, *(piece.text for piece in block.heading if names_in(piece.text))]
+    years = years or {int(year) for text in titles for year in _YEAR.findall(text)}
+    if not date or not years or date.year in years:
+        return date
+    is_an_earlier_year_end = len(years) == 1 and min(years) < date.year and (date.month, date.day) == (12, 31)
+    return date.replace(year=min(years)) if is_an_earlier_year_end else None
 
 
 def _follows(blocks: Sequence[Block], at: int) -> bool:
@@ -81,7 +102,8 @@ def _follows(blocks: Sequence[Block], at: int) -> bool:
         return False
     one, other = blocks[at - 1], blocks[at]
     is_same = one.title is not None and other.title is not None and one.title.name == other.title.name
-    return is_same and (one.page is other.page or not other.page.is_sheet)
+    is_next = one.page is other.page or (one.page.number or -1) + 1 == other.page.number
+    return is_same and is_next and one.cells.isdisjoint(other.cells)
 
 
 def _nearest(blocks: Sequence[Block], find: Callable[[Sequence[Piece]], set[T]]) -> list[set[T]]:

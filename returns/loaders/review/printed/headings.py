@@ -10,14 +10,13 @@ from itertools import pairwise
 from returns.loaders.parsing import CURRENCY_CODES
 from returns.loaders.review.printed.pieces import Kind, Piece, lines, of_kind
 
-_MONEY = (
-    rf"(?:[£$€]|(?:{CURRENCY_CODES.lower()}|ron|bgn|isk)(?![a-z])|euro?[a-z]{{0,3}}\b|pounds?\b|sterling|kr\b|zl\b)"
-)
+_CURRENCY = rf"(?:[£$€]|(?:{CURRENCY_CODES.lower()}|ron|bgn|isk|euro(?:s|a|ina)?|pounds?|sterling|kr|zl)(?![a-z]))"
+_MONEY = rf"(?:[£$€]|(?<![a-z]){_CURRENCY})"
 _THOUSAND = (
     r"thousands?|migliaia|mila|milliers?|miles|milhares|tausend|tsd|duizend(?:en|tallen)?|tusen(?:tals?)?|tusinde?r?"
     r"|tys(?:iacach)?|tis(?:icich|icoch)?|ezer|tuhat(?:ta)?|tuhansina|mii|χιλιαδε[σς]"
 )
-_MILLION = r"millions?|millionen|milion[a-z]*|millones|milhoes|miljoen(?:en)?|miljoner|millioner|mio|mln|mn"
+_MILLION = r"millions?|millionen|milion[a-z]*|millones|milhoes|miljoen(?:en)?|miljoner|millioner|mio|mln|mill|mn"
 _OF = r"\.? ?(?:of |di |de |d'|van )?"
 _NOUGHTS = r"(?<![0-9.,])(?<![0-9][ '])(?:1[., ]?)?000(?![.,' ]?[0-9])"
 
@@ -28,7 +27,8 @@ def _scale(words: str, letters: str, *others: str) -> re.Pattern[str]:
         rf"(?<![0-9] )(?<![0-9])\b(?:{words})\b{_OF}\(?{_MONEY}",
         rf"{_MONEY}[ ,(/]*(?:in |en )?(?:{words})\b",
         rf"(?:\b(?:in|en|em|i|w|v)|^|\() ?(?:{words})\b\.?(?! of [a-df-z])",
-        rf"(?<![a-z0-9])(?<![0-9] )(?:(?:{letters}) ?{_MONEY}|{_MONEY} ?'?(?:{letters})(?![a-z']))",
+        rf"(?<![a-z0-9])(?<![0-9] )(?:{letters}) ?{_CURRENCY}",
+        rf"(?:[£$€]|\b(?:{CURRENCY_CODES.lower()}|euro))[ /']?(?:{letters})(?![a-z'])",
     )
     return re.compile("|".join((*forms, *others)))
 
@@ -40,13 +40,15 @@ _SCALES = {
         rf"{_MONEY}[ /'(x]*{_NOUGHTS}",
         rf"(?:'|\bx ?|\bin |^|\(){_NOUGHTS}(?:'?s\b| ?{_MONEY}|\)|$)(?<!^1.000)(?<!^1000)",
     ),
-    1e6: _scale(_MILLION, "m|mm", r"\bx ?1[., ]000[., ]000\b"),
+    1e6: _scale(_MILLION, "m|mm", rf"(?:\bx ?|/){_MONEY}? ?1[., ]?000[., ]?000\b"),
+    1e9: _scale("billions?|miliardi|milliards?|milliarden|mrd|mld", "bn"),
 }
 _IN_UNITS = re.compile(
     rf"\b(?:in|en|em|i|w) (?:whole |unita di |unidades de |unites d'|units of )?{_MONEY}(?: units)?[ .]*(?:$|\))"
     r"|\bin (?:units|unita)(?:$|\))"
 )
 _CURRENCY_ALONE = re.compile(rf"\(?{_MONEY}\)?")
+_CURRENCY_LABEL = re.compile("currency|valuta|devise|monnaie|wahrung|moneda|divisa|moeda|waluta")
 _MONTHS = (
     "jan genn ene stycz",
     "feb fev lut",
@@ -62,13 +64,16 @@ _MONTHS = (
     "dec dic dez des grud joulu prosin",
 )
 _DATES = (
-    re.compile(r"(?<![\d.])(?P<day>\d{1,2})(?:st|nd|rd|th|er)?[. -]*(?:de |of )?(?P<month>[a-z]{3,})[., -]*(?:del? )?(?P<year>20\d\d)"),
+    re.compile(
+        r"(?<![\d.])(?P<day>\d{1,2})(?:st|nd|rd|th|er)?[. -]*(?:de |of )?"
+        r"(?P<month>[a-z]{3,})[., -]*(?:del? )?(?P<year>20\d\d)"
+    ),
     re.compile(r"(?P<month>[a-z]{3,})\.? (?P<day>\d{1,2})(?:st|nd|rd|th)?,? (?P<year>20\d\d)"),
     re.compile(r"(?<![\d.])(?P<day>\d{1,2})[./-] ?(?P<month>\d{1,2})[./-] ?(?P<year>20\d\d)(?!\d)"),
     re.compile(r"(?<![\d.])(?P<month>12)/(?P<day>31)/(?P<year>20\d\d)"),
     re.compile(r"(?<![\d.])(?P<day>31)[./](?P<month>12)[./](?P<year>\d\d)(?![\d.])"),
     re.compile(r"(?P<year>20\d\d)[-./](?P<month>\d\d)[-./](?P<day>\d\d)(?!\d)"),
-)  # fmt: skip
+)
 _AS_AT = re.compile(
     r"(?:\b(?:at|as of|al|au|zum|per|ended|ending|stichtag)|(?:reference|reporting|valuation) date"
     r"|data di riferimento|date de reference|fecha de referencia)[: ]*$"
@@ -101,8 +106,10 @@ def units_in(pieces: Iterable[Piece]) -> set[float]:
     return scaled or ({1.0} if any(map(_IN_UNITS.search, texts)) else set())
 
 
-def is_currency(piece: Piece) -> bool:
-    return bool(_CURRENCY_ALONE.fullmatch(folded(piece.text)))
+def lone_currencies(pieces: Iterable[Piece]) -> list[Piece]:
+    """Such as "£" or "(EUR)", but not after a label that only asks for the currency."""
+    unlabelled = (line for line in lines(pieces) if not any(_CURRENCY_LABEL.search(folded(each.text)) for each in line))
+    return [piece for line in unlabelled for piece in line if _CURRENCY_ALONE.fullmatch(folded(piece.text))]
 
 
 def dates_in(pieces: Iterable[Piece]) -> set[dt.date]:
@@ -116,7 +123,7 @@ def dates_in(pieces: Iterable[Piece]) -> set[dt.date]:
                     introduced.add(day)
                 elif (day.month, day.day) == (12, 31):
                     year_ends.add(day)
-    return introduced or year_ends
+    return introduced if any((day.month, day.day) != (12, 31) for day in introduced) else introduced | year_ends
 
 
 def _date(found: re.Match[str]) -> dt.date | None:

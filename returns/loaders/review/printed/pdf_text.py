@@ -23,6 +23,7 @@ from returns.loaders.review.printed.pieces import (
 
 # Gaps are in sizes of type.
 _BETWEEN_LETTERS = 0.14
+_ONE_SPACE = 0.34
 _BETWEEN_WORDS = 0.42
 _WIDEST_SPACE = 0.75
 _THIN = 2.0
@@ -86,6 +87,8 @@ def _pieces(letters: Sequence[Drawn], turn: int, page: Page) -> Iterator[Piece]:
             if gap > -0.3 and (gap <= _BETWEEN_WORDS or is_spaced) and not page.is_ruled_across(last, word):
                 if gap < _BETWEEN_LETTERS and last not in spaces and abs(word.size - last.size) < 0.1 * word.size:
                     phrase[-1] = _joined([phrase[-1], word], "")
+                elif [each.text for each in phrase] == ["-"] and last in spaces and gap <= _ONE_SPACE:
+                    phrase[-1] = _joined([last, word], "" if word.text[:1].isdigit() else " ")
                 else:
                     phrase.append(word)
             else:

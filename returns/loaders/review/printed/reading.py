@@ -1,6 +1,6 @@
 """From pages, or sheets, to the figures on them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from returns.errors import Problem
@@ -9,12 +9,12 @@ from returns.loaders.review.found import Found, FoundFigure, Unread
 from returns.loaders.review.printed import numbers
 from returns.loaders.review.printed.blocks import Block, blocks_of
 from returns.loaders.review.printed.cells import Cell, Cells, Doubt, cells_of, is_nil, reading_of
-from returns.loaders.review.printed.columns import Columns, alignment_of, columns_of
+from returns.loaders.review.printed.columns import Alignment, Columns, alignment_of, columns_of
 from returns.loaders.review.printed.contexts import Context, contexts_of
 from returns.loaders.review.printed.pieces import OWN_ROW, Kind, Page, Piece, of_kind
 from returns.loaders.review.printed.repeats import Printing, without_repeats
 from returns.loaders.review.printed.rows import Rows, rows_of
-from returns.loaders.review.printed.shapes import Shape, is_of_group, shape_of
+from returns.loaders.review.printed.shapes import Shape, is_of_group, names_in, shape_of
 from returns.model.filings import Code
 
 
@@ -26,7 +26,7 @@ class _Table:
     cells: Cells
 
     def is_ratio(self, cell: Cell) -> bool:
-        return cell.row in self.shape.ratios
+        return Code(self.shape.name, cell.row, cell.column).is_ratio
 
     def texts(self, ratios: bool) -> list[str]:
         printed = (cell for cell in self.cells.placed if cell.piece.kind is Kind.FIGURE and cell.piece.stored is None)
@@ -36,16 +36,39 @@ class _Table:
 def read_pages(pages: Sequence[Page], cover: Sequence[Piece], preface: Sequence[Piece], decimal: str | None) -> Found:
     """`cover` may name the insurer and date, and `preface` the unit of all the templates."""
     blocks = blocks_of(pages)
-    reader = _Reader()
-    # A table in the narrative, or of another template, says nothing of the unit or date of those that are read.
+    # A table of another template says nothing of the unit or date of those that are read.
     wanted = [block for block in blocks if block.title and shape_of(block.title.name)]
     contexts = dict(zip(wanted, contexts_of(wanted, cover, preface), strict=True))
-    for page in pages:
-        reader.place({block: rows_of(block) for block in blocks if block.page is page}, contexts)
-    printings = reader.read(decimal)
-    once = without_repeats(printings)
-    unread, notes = (*reader.unread, *once.unread), (*reader.notes, *once.notes)
+    rows = {block: rows_of(block) for block in blocks}
+    alignments = {block: alignment_of(of_kind(rows[block].placed, Kind.FIGURE)) for block in wanted}
+    reader = _Reader()
+    for block in blocks:
+        reader.place(block, rows[block], contexts.get(block), alignments.get(block) or _usual(alignments, block.page))
+    once = without_repeats(reader.read(decimal))
+    unread, notes = (*reader.unread, *_without_rows(pages, wanted), *once.unread), (*reader.notes, *once.notes)
     return Found(once.figures, tuple(dict.fromkeys(unread)), tuple(dict.fromkeys(notes)))
+
+
+def _usual(alignments: dict[Block, Alignment], page: Page) -> Alignment:
+    """For a block with too few figures to show how they are set: as all the others on its page, or in the document."""
+    on_page = {each for block, each in alignments.items() if each and block.page is page}
+    found = on_page or {each for each in alignments.values() if each}
+    return found.pop() if len(found) == 1 else None
+
+
+def _without_rows(pages: Sequence[Page], blocks: list[Block]) -> Iterator[Unread]:
+    """Pages with figures under column codes, but no row codes: the far side of a wide table, perhaps."""
+    last = {block.page.number: block.title.name for block in blocks if block.title and block.page.number}
+    for page in pages:
+        header = [code for code in of_kind(page.pieces, Kind.COLUMN) if not code.in_caption]
+        if page.number is None or not header or of_kind(page.pieces, Kind.ROW):
+            continue
+        named = [name for piece in page.pieces for name in names_in(piece.text)]
+        name = named[0] if named else last.get(page.number - 1, "")
+        figures = [each for each in of_kind(page.pieces, Kind.FIGURE) if each.y > header[0].y and not is_nil(each)]
+        if shape_of(name) and len(figures) > 1:
+            problem = page.problem(f"figures of {name} have no row codes, and were not read. Type them in the table.")
+            yield from (Unread(problem, name, None, code.text, page.number) for code in header)
 
 
 class _Reader:
@@ -57,19 +80,12 @@ class _Reader:
         self._cells_under_title: dict[object, set[tuple[str, str]]] = {}
         self._passed_over: set[str] = set()
 
-    def place(self, page: dict[Block, Rows], contexts: dict[Block, Context]) -> None:
-        figures = {block: of_kind(rows.placed, Kind.FIGURE) for block, rows in page.items()}
-        aligned = {each for found in figures.values() if (each := alignment_of(found))}
-        for block, rows in page.items():
-            has_figures = not all(map(is_nil, (*figures[block], *rows.doubtful)))
-            if not (shape := self._shape(block, contexts.get(block), has_figures)):
-                continue
-            alignment = alignment_of(figures[block]) or (next(iter(aligned)) if len(aligned) == 1 else None)
+    def place(self, block: Block, rows: Rows, context: Context | None, alignment: Alignment) -> None:
+        has_figures = not all(map(is_nil, (*rows.placed, *rows.doubtful)))
+        if (shape := self._shape(block, context, has_figures)) and context:
             before = self._columns.get(block.continues) if block.continues else None
-            self._columns[block] = columns_of(block, rows.placed, alignment, before)
-            self._tables.append(
-                _Table(block, contexts[block], shape, cells_of(block, shape, rows, self._columns[block]))
-            )
+            columns = self._columns[block] = columns_of(block, rows.placed, alignment, before)
+            self._tables.append(_Table(block, context, shape, cells_of(block, shape, rows, columns)))
 
     def _shape(self, block: Block, context: Context | None, has_figures: bool) -> Shape | None:
         """The block's template, if it is to be read. If not, says why."""
@@ -91,7 +107,7 @@ class _Reader:
         else:
             key = (title, context.insurer, context.date)
             seen = self._cells_under_title.setdefault(key, set())
-            cells = {(row, column) for row in rows for column in header}
+            cells = block.cells
             is_titled = block.is_first and title.page is page
             if shape.fits(rows, header, closely=not is_titled) and 2 * len(cells & seen) <= len(cells):
                 seen |= cells

@@ -1,5 +1,6 @@
 """Which row each figure of a block is in, where captions wrap and a figure is not level with its code."""
 
+import math
 import re
 from bisect import bisect
 from dataclasses import dataclass, field
@@ -28,18 +29,20 @@ def rows_of(block: Block) -> Rows:
     for figure in of_kind(block.body, Kind.FIGURE, Kind.DASH):
         if figure.right < start:
             continue
-        level = list({row.text: row for row in _around(block, figure) if row.is_level_with(figure)}.values())
-        if len(level) == 1 and sum(map(level[0].is_level_with, block.rows)) == 1:
+        level = [row for row in _around(block, figure, 2) if row.is_level_with(figure)]
+        if len(level) == 1:
             found.placed[figure] = level[0]
         elif level:
-            found.doubtful[figure] = [row for row in block.rows if row.is_level_with(figure)]
+            found.doubtful[figure] = level
         else:
             astray.append(figure)
     filled = {row for figure, row in found.placed.items() if _is_under_header(block, figure)}
+    gaps = (_widest_step(block, *pair) for pair in pairwise(block.rows) if astray and not block.page.is_sheet)
+    pitch = min(gaps, default=math.inf)
     for figure in astray:
         around = _around(block, figure)
         empty = [row for row in around if row not in filled]
-        row = None if block.page.is_sheet else _wrapped_row(block, figure, around, empty)
+        row = None if block.page.is_sheet else _wrapped_row(block, figure, around, empty, pitch)
         if row:
             found.placed[figure] = row
         elif figure.kind is Kind.FIGURE and not _HEADING_FIGURE.fullmatch(figure.text):
@@ -50,30 +53,32 @@ def rows_of(block: Block) -> Rows:
     return found
 
 
-def _around(block: Block, figure: Piece) -> list[Piece]:
+def _around(block: Block, figure: Piece, count: int = 1) -> list[Piece]:
     """The codes next above and next below."""
     at = bisect(block.rows, figure.y, key=lambda row: row.y)
-    return block.rows[max(at - 1, 0) : at + 1]
+    return block.rows[max(at - count, 0) : at + count]
 
 
 def _is_under_header(block: Block, figure: Piece) -> bool:
     return not block.header or figure.right > block.header[0].left
 
 
-def _wrapped_row(block: Block, figure: Piece, around: list[Piece], empty: list[Piece]) -> Piece | None:
-    """By the lines that are ruled, else by the spacing, else by a caption that runs on."""
-    page, pairs = block.page, list(pairwise(block.rows))
+def _wrapped_row(block: Block, figure: Piece, around: list[Piece], empty: list[Piece], pitch: float) -> Piece | None:
+    """By the lines that are ruled, else by the spacing, else by a caption that runs on. `pitch` parts two rows."""
+    page = block.page
     ruled_off = [row for row in around if page.is_ruled_down(figure, row)]
     steps = {row: _widest_step(block, figure, row) for row in around}
     joined = [row for row in around if row not in ruled_off and steps[row] <= 1.7 * figure.size]
-    is_fully_ruled = all(page.is_ruled_down(lower, upper) for upper, lower in pairs) and (pairs or ruled_off)
-    if is_fully_ruled and len(around) == 2:
+    if (
+        len(around) == 2
+        and ruled_off
+        and all(page.is_ruled_down(lower, upper) for upper, lower in pairwise(block.rows))
+    ):
         chosen = [row for row in around if row not in ruled_off]
     elif close := [row for row in joined if abs(row.y - figure.y) < 0.85 * figure.size]:
         # No whole line fits between them.
         chosen = close
     else:
-        pitch = min((_widest_step(block, *pair) for pair in pairs), default=0.0)
         chosen = [row for row in joined if steps[row] < _CLEARLY_LESS * pitch]
         chosen = chosen or [row for row in joined if _runs_on(block, figure, row)]
     return chosen[0] if len(chosen) == 1 and chosen[0] in empty else None

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,15 +15,7 @@ _NAME = re.compile(
 )
 _SERIES = {"SE": "S", "P": "S"}
 _GROUP_VARIANTS = ("04", "22")
-_WITHOUT_FORMS = {
-    "S.25.02": "S.25.02.21",
-    "S.25.03": "S.25.03.21",
-    "S.25.05": "S.25.05.21",
-    "S.28.02": "S.28.02.01",
-    "IR.28.02": "IR.28.02.01",
-}
-"""An internal model's SCR and a composite's MCR, which `solvency` does not write."""
-_WHOLE = ("S.02.01.02", "S.22.01.21", "S.23.01.01", "S.25.01.21", "S.28.01.01")
+_WHOLE = ("S.02.01.02", "S.22.01.21", "S.23.01.01", "S.25.01.21", "S.28.01.01", "S.28.02.01")
 """Those whose forms have every cell that holds an amount."""
 _OTHER_COLUMNS = {"S.02.01.02": ("C0020",), "S.25.01.21": ("C0030", "C0050", "C0080", "C0090", "C0109", "C0120")}
 """Statutory values, net charges and declarations, which are printed beside the figures but not read."""
@@ -37,7 +29,6 @@ class Shape:
 
     name: str
     cells: Mapping[str, frozenset[str]]
-    ratios: frozenset[str] = frozenset()
 
     def column(self, printed: str, header: Collection[str]) -> str:
         renamed = _RENAMED_COLUMNS.get(self.name, {}).get(printed, printed)
@@ -74,8 +65,6 @@ def names_in(text: str) -> list[str]:
 
 def shape_of(name: str) -> Shape | None:
     """None for a template that a review does not use."""
-    if name in _WITHOUT_FORMS.values():
-        return Shape(name, {})
     return _shapes().get(name)
 
 
@@ -89,7 +78,7 @@ def _family(name: str) -> str:
 
 @cache
 def _full_names() -> dict[str, str]:
-    return {_family(name): name for name in _shapes()} | _WITHOUT_FORMS
+    return {_family(name): name for name in _shapes()}
 
 
 @cache
@@ -99,21 +88,19 @@ def _shapes() -> dict[str, Shape]:
     for path in sorted(FORMS.glob("solvency-*/*.toml")):
         if path.stem.startswith(("S.", "IR.")):
             forms.setdefault(path.stem, []).append(tomllib.loads(path.read_text("utf-8")))
-    shapes = {}
-    for name, versions in forms.items():
-        parents = [parent for form in versions for parent in forms.get(form.get("like", ""), [])]
-        rows = [each for form in (*versions, *parents) for each in form.get("rows", {}).items()]
-        ratios = frozenset(code for code, row in rows if row.get("style") == "percent")
-        shapes[name] = Shape(name, _open_cells(versions) if name in _WHOLE else {}, ratios)
+    shapes = {name: Shape(name, {}) for name in forms}
+    for name in shapes.keys() & _WHOLE:
+        cells: dict[str, frozenset[str]] = {}
+        for form in forms[name]:
+            parent = next((each for each in forms.get(form.get("like", ""), []) if "like" not in each), {})
+            for row, columns in _open_cells(form, parent):
+                cells[row] = cells.get(row, frozenset()).union(columns)
+        shapes[name] = Shape(name, cells)
     return shapes
 
 
-def _open_cells(versions: list[dict[str, Any]]) -> dict[str, frozenset[str]]:
-    every = [code for form in versions for code in form.get("columns", {})]
-    sets = {name: columns for form in versions for name, columns in form.get("open", {}).items()}
-    cells: dict[str, frozenset[str]] = {}
-    for form in sorted(versions, key=lambda each: "like" in each):
-        for code, row in form.get("rows", {}).items():
-            declared = row.get("open", cells.get(code, every))
-            cells[code] = cells.get(code, frozenset()).union(sets[declared] if isinstance(declared, str) else declared)
-    return cells
+def _open_cells(form: dict[str, Any], parent: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
+    sets, columns, rows = (parent.get(part, {}) | form.get(part, {}) for part in ("open", "columns", "rows"))
+    for code, row in rows.items():
+        declared = (parent.get("rows", {}).get(code, {}) | row).get("open", list(columns))
+        yield code, sets[declared] if isinstance(declared, str) else declared
