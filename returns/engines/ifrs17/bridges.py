@@ -68,6 +68,9 @@ class Bridges:
                 "investment contracts": held.investment_contracts,
             }
             yield from (Step(step, f"{fund}: under IFRS 17", amount, _MEASURED) for step, amount in amounts.items())
+        for name, each in self.year.carried.items():
+            if incurred := each.standing.balances.incurred_claims:
+                yield Step("incurred claims", name, incurred, _MEASURED)
         for fund, value in self._measured.investment_contracts.items():
             yield Step("investment contracts", f"{fund}: less their cash flows", -value, _ON_MEASURED_FOOTING)
 
@@ -85,7 +88,7 @@ class Bridges:
     def to_embedded_value(self, position: interest.Position, expected: Assumptions) -> list[Step]:
         revalued = as_for_embedded_value(self._footing, expected)
         steps = [*self._from_equity(), *self._revaluations(revalued, "the embedded value")]
-        with_profits = position.classes[position.classes["with_profits"]]
+        with_profits = position.classes[position.classes["with_profits"] == "yes"]
         with_bonuses = with_profits.groupby("fund")["transfers_at_earned_rate"].sum()
         for fund, own in position.funds.to_dict("index").items():
             name, held = str(fund), self.year.closing[str(fund)]

@@ -70,14 +70,17 @@ class FundYear:
     rise_in_interest: ByMethod
 
 
-def investment_return(business: ClassYear, fund: FundYear) -> float:
-    """After tax, in proportion to the class's mean reserve. Linked classes share the return on units."""
+def part_of_fund(business: ClassYear, fund: FundYear) -> float:
+    """The class's mean reserve, as a share of the fund's units if it is linked, and otherwise of the other assets."""
     in_units = sum(each.mean_reserve for each in fund.classes if each.linked)
-    if business.linked:
-        earned, invested = fund.return_on_units, in_units
-    else:
-        earned, invested = fund.market_return - fund.return_on_units - fund.tax, fund.mean_assets - in_units
-    return earned * business.mean_reserve / invested if invested else 0.0
+    invested = in_units if business.linked else fund.mean_assets - in_units
+    return business.mean_reserve / invested if invested else 0.0
+
+
+def investment_return(business: ClassYear, fund: FundYear) -> float:
+    """After tax. Linked classes share the return on units."""
+    earned = fund.return_on_units if business.linked else fund.market_return - fund.return_on_units - fund.tax
+    return earned * part_of_fund(business, fund)
 
 
 def surplus(business: ClassYear, fund: FundYear) -> float:

@@ -1,7 +1,7 @@
 """The tables that the forms of the profit report are filled from."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, astuple, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, astuple, dataclass, field
 
 import pandas as pd
 
@@ -20,22 +20,38 @@ from returns.engines.profit.year import ActualYear
 from returns.model.accounts import SHAREHOLDERS, Account
 from returns.model.profit import ProfitMethod
 
-METHOD_COLUMNS = [each.name for each in fields(ByMethod)]
 _FROM_THE_BOOKS = "the ledger and analysis sheets, and the valuations"
 _ROUNDING = 0.005
 
 
+@dataclass(frozen=True)
+class FifthColumn:
+    """IFRS 17's profits after tax: by class, then by fund. Where they are all nil, Form P1 has no column for them."""
+
+    classes: Mapping[str, float] = field(default_factory=dict)
+    of_no_class: Mapping[str, float] = field(default_factory=dict)
+    unexplained: Mapping[str, float] = field(default_factory=dict)
+    outside_the_funds: float = 0.0
+    oci: float = 0.0
+
+    @property
+    def long_term(self) -> float:
+        return sum(sum(each.values()) for each in (self.classes, self.of_no_class, self.unexplained))
+
+
 def _profit_line(
-    name: str, description: str, fund: str, label: str, origin: str, profit: ByMethod
+    name: str, description: str, fund: str, label: str, origin: str, profit: ByMethod, ifrs17: Mapping[str, float]
 ) -> dict[str, object]:
     about = {"class": name, "description": description, "fund": fund, "label": label, "origin": origin}
-    return {**about, **asdict(profit)}
+    return {**about, **asdict(profit), "ifrs17": ifrs17.get(name, 0.0)}
 
 
-def profits(year: ActualYear) -> pd.DataFrame:
-    """Each class's four profits, then those of each fund that belong to no class, and any left unexplained."""
+def profits(year: ActualYear, fifth: FifthColumn) -> pd.DataFrame:
+    """Each class's profits, then those of each fund that belong to no class, and any left unexplained."""
     lines = [
-        _profit_line(each.name, each.description, fund.name, each.label, each.origin, class_profit(each, fund))
+        _profit_line(
+            each.name, each.description, fund.name, each.label, each.origin, class_profit(each, fund), fifth.classes
+        )
         for fund in year.funds
         for each in fund.classes
     ]
@@ -43,10 +59,17 @@ def profits(year: ActualYear) -> pd.DataFrame:
     lines.sort(key=lambda line: order.index(str(line["class"])))
     for fund in sorted(year.funds, key=lambda each: each.name):
         name, rest, left = fund.name, sum(profit_of_no_class(fund).values(), NOTHING), unexplained(fund)
-        lines.append(_profit_line(name, "Free assets, overheads and surplus retained", name, name, "Form P13", rest))
-        if max(map(abs, astuple(left))) > _ROUNDING:
+        caption, forms = (
+            "Free assets, overheads and surplus retained",
+            "Forms P13 and P15" if fifth.classes else "Form P13",
+        )
+        lines.append(_profit_line(name, caption, name, name, forms, rest, fifth.of_no_class))
+        left_by_fifth = {f"{name}: unexplained": fifth.unexplained.get(name, 0.0)}
+        if max(map(abs, (*astuple(left), *left_by_fifth.values()))) > _ROUNDING:
             origin = "the fund's transfer and the rise in the shareholders' interest in it, less its other lines"
-            lines.append(_profit_line(f"{name}: unexplained", "Left unexplained", name, name, origin, left))
+            lines.append(
+                _profit_line(f"{name}: unexplained", "Left unexplained", name, name, origin, left, left_by_fifth)
+            )
     return pd.DataFrame(lines)
 
 
@@ -96,12 +119,17 @@ def _retained(opening: Position | None, method: ProfitMethod) -> float:
     return float(net_assets - booked(opening.valuation.books, Account.SHARE_CAPITAL).sum())
 
 
-def _of_the_year(year: ActualYear, method: ProfitMethod) -> dict[str, pd.DataFrame]:
+def _of_the_year(year: ActualYear, method: ProfitMethod, fifth: FifthColumn) -> dict[str, pd.DataFrame]:
     basis, chosen = year.outlook.basis, INTEREST.get(method, "statutory")
-    long_term = asdict(sum(map(fund_profit, year.funds), NOTHING))
+    long_term = asdict(sum(map(fund_profit, year.funds), NOTHING)) | {"ifrs17": fifth.long_term}
     credit = {name: statutory.tax_credit(profit, basis.tax_on_profits) for name, profit in long_term.items()}
     others = [
-        {"label": "shareholders", **asdict(ByMethod.alike(_outside_the_funds(year)))},
+        {
+            "label": "shareholders",
+            **asdict(ByMethod.alike(_outside_the_funds(year))),
+            "ifrs17": fifth.outside_the_funds,
+        },
+        {"label": "other comprehensive income", **asdict(NOTHING), "ifrs17": fifth.oci},
         {"label": "tax credit", **credit},
     ]
     released = {f"Margin on {service}": amount for service, amount in year.margins_released.items()}
@@ -113,7 +141,7 @@ def _of_the_year(year: ActualYear, method: ProfitMethod) -> dict[str, pd.DataFra
         "capital": sum(fund.capital_injected for fund in year.funds) if method is ProfitMethod.STATUTORY else 0.0,
     }
     return {
-        "profits": profits(year),
+        "profits": profits(year, fifth),
         "of_no_class": _of_no_class(year),
         "other_profits": pd.DataFrame(others).assign(origin="the ledger and profit sheets"),
         "transfers": pd.DataFrame(list(_transfers(year))),
@@ -133,9 +161,9 @@ def _at_a_date(position: Position, method: ProfitMethod, retained: float) -> dic
     }
 
 
-def form_figures(year: ActualYear, method: ProfitMethod) -> dict[str, pd.DataFrame]:
+def form_figures(year: ActualYear, method: ProfitMethod, fifth: FifthColumn) -> dict[str, pd.DataFrame]:
     retained = _retained(year.opening, method)
-    this = _of_the_year(year, method) | _at_a_date(year.closing, method, retained)
+    this = _of_the_year(year, method, fifth) | _at_a_date(year.closing, method, retained)
     tables = {name: table.assign(period="this") for name, table in this.items()}
     if year.opening:
         for name, table in _at_a_date(year.opening, method, retained).items():

@@ -12,7 +12,7 @@ from returns.engines.profit.year import position_alone
 from returns.engines.solvency.investigation import assess_alone
 from returns.engines.solvency.position import Position
 from returns.engines.statutory.annual_return import AnnualReturn
-from returns.jobs.parts.limits import MOST_ROWS_BRIDGED
+from returns.jobs.parts import limits
 from returns.model.ifrs17.terms import OfficeInput
 from returns.projection.runner import expected
 from returns.reports.form_layouts import regime
@@ -44,14 +44,20 @@ def with_steps(report: Report, bridges: Mapping[str, Sequence[Step]], remarks: S
     return replace(report, tables={**report.tables, "ifrs17_bridges": steps, "forms": figures_table(report)})
 
 
+def caveats(year: OfficeYear) -> list[str]:
+    """For a report that does not itself say how the IFRS 17 balances were found."""
+    estimated = "The CSM, and so the equity, is an estimate by fair value. Line 9 and what follows do not depend on it."
+    return [estimated] if year.estimated else []
+
+
 def _lacking(given: OfficeInput, year: OfficeYear) -> Iterator[tuple[str, str]]:
     """Each bridge that is left out, and why."""
     books = given.office.books
     if not year.has_assets or books is None or books.ledger is None:
         yield from ((name, "The bridges need the sheets assets and ledger.") for name in (EMBEDDED_VALUE, OWN_FUNDS))
         return
-    is_large = len(given.office.closing.portfolio.frame) > MOST_ROWS_BRIDGED
-    elsewhere = f"With over {MOST_ROWS_BRIDGED:,} rows of policies, the bridge to"
+    is_large = len(given.office.closing.portfolio.frame) > limits.MOST_ROWS_BRIDGED
+    elsewhere = f"With over {limits.MOST_ROWS_BRIDGED:,} rows of policies, the bridge to"
     if not any(fund.shareholder_share for fund in given.office.funds.values()):
         yield EMBEDDED_VALUE, "Shareholders have no share in any fund, so there is no embedded value to bridge to."
     elif is_large:

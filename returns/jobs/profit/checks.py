@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple, replace
+from functools import partial
 
 import pandas as pd
 
 from returns.checks import Check, CheckKind, condensed
 from returns.engines.profit.by_class import fund_profit, unexplained
 from returns.engines.profit.discrepancies import Discrepancies
+from returns.engines.profit.figures import FifthColumn
 from returns.engines.profit.year import ActualYear
 from returns.engines.statutory.surplus_analysis import tolerance
 from returns.jobs.prepare.surplus import SurplusReport
@@ -29,10 +31,10 @@ def checks_of_the_return(year: ActualYear) -> list[Check]:
     return [replace(each, description=f"In the return: {each.description}") for each in agreements]
 
 
-def year_checks(year: ActualYear) -> list[Check]:
+def year_checks(year: ActualYear, fifth: FifthColumn) -> list[Check]:
     return [
         *_movement_is_explained(year),
-        *condensed(list(_classes_add_up(year)), "classes", _ADDS_UP),
+        *condensed(list(_classes_add_up(year, fifth)), "classes", _ADDS_UP),
         *condensed(list(_funds_hold_the_minimum(year)), "minimum_reserve.funds", _HOLDS_THE_MINIMUM),
     ]
 
@@ -54,10 +56,13 @@ _ADDS_UP = "The classes, with what belongs to none, give each fund's profit"
 _HOLDS_THE_MINIMUM = "Each fund's liabilities, less ORMAC, are at least the minimum actuarial reserve"
 
 
-def _classes_add_up(year: ActualYear) -> Iterator[Check]:
+def _classes_add_up(year: ActualYear, fifth: FifthColumn) -> Iterator[Check]:
     """On the method where they are furthest apart."""
     for fund in year.funds:
-        pairs = zip(astuple(fund_profit(fund)), astuple(unexplained(fund)), strict=True)
+        pairs = list(zip(astuple(fund_profit(fund)), astuple(unexplained(fund)), strict=True))
+        if fund.name in fifth.unexplained:
+            explained = sum(fifth.classes[each.name] for each in fund.classes) + fifth.of_no_class[fund.name]
+            pairs.append((explained + fifth.unexplained[fund.name], fifth.unexplained[fund.name]))
         profit, left = max(pairs, key=lambda pair: abs(pair[1]))
         sides = ("By class and source", profit - left, "Transfer and rise in value", profit)
         yield Check("classes", f"{_ADDS_UP}: {fund.name}", *sides, _ROUNDING_IN_THE_BOOKS, kind=CheckKind.DATA)
@@ -86,17 +91,15 @@ def method_checks(name: str, subject: str, found: Discrepancies) -> Iterator[Che
         yield Check(f"{key}.{name}", f"For {subject}, {description}", *sides, tolerance, kind=CheckKind.ARITHMETIC)
 
 
-def lifetime_check(name: str, subject: str, profile: pd.DataFrame) -> Check:
+def lifetime_checks(name: str, subject: str, profile: pd.DataFrame) -> Iterator[Check]:
     """Whatever values a method holds on the way, they cancel over the whole life."""
-    earned, transfers = profile["earned_profit"].sum() + profile["sai"].iloc[0], profile["statutory_profit"].sum()
-    return Check(
-        f"lifetime.{name}",
-        f"Over the life of {subject}, revenue less expenses comes to the transfers",
-        "Earned, with opening SAI",
-        earned,
-        "Transfers",
-        transfers,
-        0.01 + 1e-8 * profile[["premiums", "cpa"]].abs().to_numpy().max(),
-        kind=CheckKind.ARITHMETIC,
-        by_construction=True,
-    )
+    transfers = "Transfers", profile["statutory_profit"].sum()
+    tolerance = 0.01 + 1e-8 * profile[["premiums", "cpa"]].abs().to_numpy().max()
+    check = partial(Check, tolerance=tolerance, kind=CheckKind.ARITHMETIC, by_construction=True)
+    earned = "Earned, with opening SAI", profile["earned_profit"].sum() + profile["sai"].iloc[0]
+    description = f"Over the life of {subject}, revenue less expenses comes to the transfers"
+    yield check(f"lifetime.{name}", description, *earned, *transfers)
+    if "ifrs17_profit" in profile:
+        reported = "IFRS 17, with opening interest", profile["ifrs17_profit"].sum() + profile["ifrs17_interest"].iloc[0]
+        description = f"Over the life of {subject}, IFRS 17 profit comes to the transfers"
+        yield check(f"lifetime.ifrs17.{name}", description, *reported, *transfers)

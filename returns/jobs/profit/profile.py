@@ -7,7 +7,9 @@ import pandas as pd
 
 from returns.engines.profit.positions import Run
 from returns.jobs.parts import projection as shared
-from returns.jobs.profit.checks import lifetime_check, method_checks
+from returns.jobs.parts.wording import in_sentence
+from returns.jobs.profit.checks import lifetime_checks, method_checks
+from returns.projection.runner import Lines
 from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table
@@ -17,23 +19,34 @@ _PROFITS = {
     "embedded_profit": "Embedded value",
     "accruals_profit": "Accruals",
     "earned_profit": "Earned profits",
+    "ifrs17_profit": "IFRS 17",
 }
 _THICKNESS = {
     "thin_margins_profit": "Margins halved",
     "accruals_profit": "As planned",
     "thick_margins_profit": "Margins doubled",
 }
-_HELD = {"svltb": "SVLTB", "accruals_sai": "SAI, accruals", "sai": "SAI, earned", "ormac": "ORMAC", "cpa": "CPA"}
+_HELD = {
+    "svltb": "SVLTB",
+    "accruals_sai": "SAI, accruals",
+    "sai": "SAI, earned",
+    "ormac": "ORMAC",
+    "cpa": "CPA",
+    "ifrs17_interest": "Interest, IFRS 17",
+    "csm": "CSM",
+}
 _YEARS_SHOWN = 25
 _NOTICEABLE = 0.5
 
 
-def with_profile(report: Report, name: str, subject: str, run: Run) -> Report:
-    profile = shared.by_year(run.profile, 0)
-    style, shown = shared.money_style(profile[[*_PROFITS, "svltb"]] * 10), profile[: _YEARS_SHOWN + 1]
+def with_profile(report: Report, name: str, subject: str, run: Run, ifrs17: Lines) -> Report:
+    """`ifrs17` has that method's lines, or is empty."""
+    profile = shared.by_year(run.profile | ifrs17, 0)
+    profits, held = ({line: label for line, label in each.items() if line in profile} for each in (_PROFITS, _HELD))
+    style, shown = shared.money_style(profile[[*profits, "svltb"]] * 10), profile[: _YEARS_SHOWN + 1]
     (unit, divisor), years = shared.in_unit(style), shown[1:]
     totals, opening = profile.sum(), profile.iloc[0]
-    rows = _first_years(profile, list(_PROFITS))
+    rows = _first_years(profile, list(profits))
     note = "Over the whole life each method gives the statutory total, less the value that it held at the start."
     title = subject.removeprefix("the ").capitalize()
     blocks: list[Block] = [
@@ -43,14 +56,14 @@ def with_profile(report: Report, name: str, subject: str, run: Run) -> Report:
             "Year",
             unit,
             years["year"].tolist(),
-            {label: (years[line] / divisor).tolist() for line, label in _PROFITS.items()},
+            {label: (years[line] / divisor).tolist() for line, label in profits.items()},
         ),
         frame_table(
             f"{title} profits"[:31],
             "Profits",
             rows,
             ("year", "Year"),
-            {line: Column(label, style) for line, label in _PROFITS.items()},
+            {line: Column(label, style) for line, label in profits.items()},
             "Total",
             [note],
         ),
@@ -59,7 +72,7 @@ def with_profile(report: Report, name: str, subject: str, run: Run) -> Report:
             "Values held at each year's end",
             shown,
             ("year", "Year"),
-            {line: Column(label, style) for line, label in _HELD.items()},
+            {line: Column(label, style) for line, label in held.items()},
             notes=[
                 "These are for the policies alone, each with its own assets. Form P3 takes the funds' actual assets."
             ],
@@ -82,7 +95,7 @@ def with_profile(report: Report, name: str, subject: str, run: Run) -> Report:
         )
     first = profile.iloc[min(1, len(profile) - 1)]
     headlines = [Headline("Transfers over the whole life", totals["statutory_profit"], style)]
-    headlines += [Headline(f"First year: {label.lower()}", first[line], style) for line, label in _PROFITS.items()]
+    headlines += [Headline(f"First year: {in_sentence(label)}", first[line], style) for line, label in profits.items()]
     if passes:
         headlines.append(Headline("Passed to the fund over the whole life", totals["passed_to_fund"], style))
     return replace(
@@ -94,7 +107,7 @@ def with_profile(report: Report, name: str, subject: str, run: Run) -> Report:
         checks=[
             *report.checks,
             *method_checks(name, subject, run.discrepancies),
-            lifetime_check(name, subject, profile),
+            *lifetime_checks(name, subject, profile),
         ],
     )
 

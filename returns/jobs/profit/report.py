@@ -1,53 +1,50 @@
-"""`profit`: the year's profit on four methods, the bridges between them, the accounts, and the profile over life."""
+"""`profit`: the year's profit on each method, the bridges between them, the accounts, and the profile over life."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from returns import currency, progress
 from returns.engines.profit.earned import approach_for
-from returns.engines.profit.figures import METHOD_COLUMNS, form_figures, profits
 from returns.engines.profit.positions import Outlook, Run
 from returns.engines.profit.year import ActualYear
 from returns.engines.statutory.annual_return import AnnualReturn
-from returns.engines.statutory.omissions import doubts
 from returns.errors import InputError
 from returns.jobs.parts import projection as shared
 from returns.jobs.parts import valuation as parts
-from returns.jobs.profit.checks import checks_of_the_return, year_checks
 from returns.jobs.profit.profile import calls_on_the_fund, with_profile
+from returns.jobs.profit.year import with_year
+from returns.loaders.office.ifrs17_sheets import states_ifrs17
 from returns.loaders.office.load import Purpose, load_office
 from returns.loaders.office.profit_basis import PROFIT
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.sheets.reader import Reader
-from returns.model.office import Office
+from returns.model.office import Office, YearEnd
 from returns.model.profit import Approach, ProfitMethod
-from returns.projection.runner import expected
-from returns.reports.form_layouts import regime
-from returns.reports.forms import Forms
-from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
-from returns.reports.styles import Style, with_unit
-from returns.reports.tables import facts_table, frame_table
-from returns.reports.trace import figures_table
+from returns.projection.runner import Lines, expected
+from returns.reports.report import Report, Section, Table
+from returns.reports.styles import Style
+from returns.reports.tables import facts_table
 
-_HEADLINES = ("Statutory profit", "Embedded value profit", "Accruals profit", "Earned profit")
+if TYPE_CHECKING:
+    from returns.jobs.profit.ifrs17 import FifthMethod
 
 
 def profit_report(reader: Reader, method: str | None = None, policy_id: str | None = None) -> Report:
     progress.report("Reading the input")
     option = reader.read_options(Sheet("options", "", (replace(PROFIT["method"], default=None),)), {"method": method})
-    office = load_office(reader, Purpose.PROFIT)
+    annual, fifth = _load(reader)
+    office = annual.office
     currency.use(reader.currency)
     assert office.books is not None
     chosen = ProfitMethod(option["method"].iloc[0] or office.profit_basis.method)
-    outlook, annual = Outlook(expected(office), office.profit_basis, office.books.rules), AnnualReturn(office)
+    outlook = Outlook(expected(office), office.profit_basis, office.books.rules)
     lacking = list(_lacking(annual))
     if method is not None and (lacking or policy_id is not None):
         raise InputError("--method: it chooses the method of the accounts, and this run has none. Leave it out.")
     report = Report(
         command="profit",
-        title="Profit on four methods",
+        title=f"Profit on {'five' if fifth else 'four'} methods",
         subject=office.name,
         period=f"Year to {parts.long_date(office.closing.date)}",
         headlines=[],
@@ -61,20 +58,40 @@ def profit_report(reader: Reader, method: str | None = None, policy_id: str | No
         inputs=reader.book.hashes,
         kept_inputs=reader.book.contents,
     )
+
+    def ifrs17(policies: YearEnd) -> Lines:
+        return fifth.profile(policies) if fifth else {}
+
     if policy_id is not None:
-        run = outlook.profile(shared.one_policy(office, policy_id), among=office.closing)
-        report = _with_profile_alone(report, f"policy {policy_id}", run)
+        policy = shared.one_policy(office, policy_id)
+        run = outlook.profile(policy, among=office.closing)
+        report = _with_profile_alone(report, f"policy {policy_id}", run, ifrs17(policy))
     elif lacking:
         report = replace(
             report, warnings=[*report.warnings, f"The year's actual profit is left out: it needs {', '.join(lacking)}."]
         )
-        report = _with_profile_alone(report, "the policies", outlook.profile(office.closing))
+        report = _with_profile_alone(report, "the policies", outlook.profile(office.closing), ifrs17(office.closing))
+        report = fifth.with_office(report, outlook, None) if fifth else report
     else:
-        report = _with_year(report, ActualYear(annual, outlook, _opening_outlook(office, outlook)), chosen)
-    if office.new_business and policy_id is None:
-        report = with_profile(report, "new_business_profile", "new business", outlook.profile(office.new_business))
+        year = ActualYear(annual, outlook, _opening_outlook(office, outlook))
+        report = with_year(report, year, chosen, fifth)
+        report = fifth.with_office(report, outlook, year.closing) if fifth else report
+        report = with_profile(report, "profile", "the business in force", year.closing_run, ifrs17(office.closing))
+    if (new := office.new_business) and policy_id is None:
+        report = with_profile(report, "new_business_profile", "new business", outlook.profile(new), ifrs17(new))
+    report = fifth.with_settings(report) if fifth else report
     assumptions = Section("The assumptions", [_settings_table(office), shared.experience_table(office)])
     return replace(report, sections=[*report.sections, assumptions])
+
+
+def _load(reader: Reader) -> tuple[AnnualReturn, "FifthMethod | None"]:
+    if not states_ifrs17(reader):
+        return AnnualReturn(load_office(reader, Purpose.PROFIT)), None
+    from returns.jobs.profit import ifrs17
+
+    given = ifrs17.load(reader)
+    annual = AnnualReturn(given.office)
+    return annual, ifrs17.FifthMethod(given, annual)
 
 
 def _lacking(annual: AnnualReturn) -> Iterator[str]:
@@ -124,95 +141,9 @@ def _opening_outlook(office: Office, outlook: Outlook) -> Outlook:
     )
 
 
-def _with_profile_alone(report: Report, subject: str, run: Run) -> Report:
+def _with_profile_alone(report: Report, subject: str, run: Run, ifrs17: Lines) -> Report:
     report = replace(report, warnings=[*report.warnings, *calls_on_the_fund(subject, run)])
-    return with_profile(report, "profile", subject, run)
-
-
-def _with_year(report: Report, year: ActualYear, method: ProfitMethod) -> Report:
-    forms, sections = Forms(regime("uk-profit"), form_figures(year, method)), []
-    sensitivities = pd.DataFrame({"change": list(year.sensitivities), "svltb": list(year.sensitivities.values())})
-    for schedule, title, tables in forms.schedules():
-        blocks: list[Block] = [
-            block for table in tables for block in ((table, _waterfall(table)) if schedule == "B" else (table,))
-        ]
-        if schedule == "D":
-            note = (
-                "Assets, reserving bases and bonus rates are left as they are. Deferred annuities change only until "
-                "they vest, when they are bought out on the reserving basis."
-            )
-            columns = {"svltb": Column("Change in SVLTB", Style.THOUSANDS)}
-            blocks.append(
-                frame_table(
-                    "Sensitivities",
-                    "Sensitivities of the embedded value",
-                    sensitivities,
-                    ("change", "If"),
-                    columns,
-                    notes=[note],
-                )
-            )
-        sections.append(Section(f"{title}, on the {method} method" if schedule == "E" else title, blocks))
-    headlines = [
-        Headline(label, forms.figure(f"P1.total.{column}"), Style.THOUSANDS, "After tax")
-        for column, label in enumerate(_HEADLINES, 1)
-    ]
-    headlines += [
-        Headline(label, forms.figure(f"P10.{line}"), Style.THOUSANDS)
-        for label, line in (("Embedded value", 7), ("Value of new business", 8))
-    ]
-    if short := sum(cover.short_of_guarantees for cover in year.closing.covers if cover.shareholder_share < 1):
-        headlines.append(
-            Headline("Shortfall on guarantees", short, Style.THOUSANDS, "In funds shared with policyholders")
-        )
-    checks = [*forms.checks(), *year_checks(year), *checks_of_the_return(year)]
-    warnings = [*report.warnings, *_shortfalls(year), *_doubts(year)]
-    report = replace(report, headlines=headlines, sections=sections, checks=checks, warnings=warnings)
-    frames = {
-        "profits": profits(year)[["class", "description", "fund", *METHOD_COLUMNS]],
-        "movement": pd.DataFrame({"source": list(year.movement), "amount": list(year.movement.values())}),
-        "sensitivities": sensitivities,
-        "forms": figures_table(report),
-    }
-    return with_profile(replace(report, tables=frames), "profile", "the business in force", year.closing_run)
-
-
-def _shortfalls(year: ActualYear) -> Iterator[str]:
-    for cover in year.closing.covers:
-        if cover.shareholder_share == 1:
-            continue
-        if cover.short_of_guarantees:
-            amount = with_unit(cover.short_of_guarantees, Style.POUNDS)
-            who = "The office has no shareholders to bear it."
-            if cover.proprietary:
-                who = (
-                    "The shareholders bear all of the shortfall: now on the embedded value, accruals and earned "
-                    "profits methods, and on the statutory method when they pay it in. See Form P3."
-                )
-            yield f'The fund "{cover.fund}" cannot meet its guarantees: it is {amount} short. {who}'
-        if cover.short_of_minimum_reserve > cover.short_of_guarantees + 1:
-            amount = with_unit(cover.short_of_minimum_reserve, Style.POUNDS)
-            charged = ", and earned profits charge that to the shareholders" if cover.proprietary else ""
-            yield (
-                f'The fund "{cover.fund}" cannot pay the bonuses assumed: with them it is {amount} short{charged}. '
-                "If they would be cut, lower them on the experience sheet."
-            )
-
-
-def _doubts(year: ActualYear) -> Iterator[str]:
-    office = year.annual.office
-    yield from doubts(year.annual)
-    if not year.movement and office.profit_basis.smoothing_years > 1:
-        yield "With no opening position there is no investment variance, so nothing was smoothed."
-    if any((each.portfolio.frame["duration"] == 0).any() for each in (office.closing, office.opening) if each):
-        yield "Policies that start on a valuation date count as not yet sold then, and add no future profits at it."
-
-
-def _waterfall(bridge: Table) -> Chart:
-    steps = {row.caption: row.cells[0].value for row in bridge.rows}
-    amounts = pd.Series(steps, dtype=float).fillna(0.0)
-    unit, divisor = shared.in_unit(shared.money_style(10 * amounts))
-    return Chart(bridge.title, ChartKind.WATERFALL, "", unit, list(steps), {"Profit": (amounts / divisor).tolist()})
+    return with_profile(report, "profile", subject, run, ifrs17)
 
 
 def _settings_table(office: Office) -> Table:

@@ -15,6 +15,7 @@ from returns.jobs.solvency.board import board_section
 from returns.jobs.solvency.bridge import Bridge, bridge
 from returns.jobs.solvency.checks import checks, omissions
 from returns.jobs.solvency.guarantees import guarantee_checks, guarantee_tables, guarantees_section
+from returns.jobs.solvency.ifrs17 import read_for_bridge, with_bridge
 from returns.jobs.solvency.templates import fill_templates
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import SolvencyOptions, load_solvency
@@ -27,7 +28,8 @@ from returns.reports.trace import figures_table
 
 def solvency_report(reader: Reader, options: SolvencyOptions) -> Report:
     progress.report("Reading the input")
-    given = load_solvency(reader, options)
+    measured = read_for_bridge(reader, options)
+    given = measured.solvency if measured else load_solvency(reader, options)
     currency.use(reader.currency)
     office, investigation = given.office, Investigation(given)
     found, last = investigation.assessment, investigation.last_year
@@ -65,7 +67,8 @@ def solvency_report(reader: Reader, options: SolvencyOptions) -> Report:
         inputs=reader.book.hashes,
         kept_inputs=reader.book.contents,
     )
-    return replace(report, tables=tables | {"forms": figures_table(report)})
+    report = replace(report, tables=tables | {"forms": figures_table(report)})
+    return with_bridge(report, measured, investigation) if measured else report
 
 
 def _figures(found: Assessment) -> dict[str, tuple[float | None, Style]]:

@@ -1,0 +1,100 @@
+"""The fifth method. This is imported only for a workbook that has the IFRS 17 sheets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from returns import workers
+from returns.checks import Check
+from returns.engines.ifrs17 import beside_profit
+from returns.engines.ifrs17.bridges import Bridges
+from returns.engines.ifrs17.office.profile import profile
+from returns.engines.ifrs17.office.results import OfficeYear
+from returns.engines.ifrs17.office.year import office_year
+from returns.engines.profit.figures import FifthColumn
+from returns.engines.profit.interest import Position
+from returns.engines.profit.positions import Outlook
+from returns.engines.profit.year import ActualYear, position_alone
+from returns.engines.statutory.annual_return import AnnualReturn
+from returns.jobs.ifrs17.bridges import EMBEDDED_VALUE, caveats, with_steps
+from returns.jobs.parts.valuation import described
+from returns.loaders.ifrs17.office import ALL_SHEETS, read_ifrs17
+from returns.loaders.office.load import OfficeLoader, Overrides, Purpose
+from returns.loaders.sheets.reader import Reader
+from returns.loaders.solvency.load import SolvencyOptions
+from returns.model.ifrs17.terms import OfficeInput
+from returns.model.office import YearEnd
+from returns.projection.runner import Lines
+from returns.reports.report import Report
+
+
+def load(reader: Reader) -> OfficeInput:
+    """Raises InputError with every problem found."""
+    given = read_ifrs17(reader, OfficeLoader(reader, Purpose.PROFIT, Overrides(), rated=True), SolvencyOptions())
+    reader.finish(replace(each, is_common_name=False) for each in ALL_SHEETS)
+    reader.book.forget_cells()
+    workers.give_back_memory()
+    assert given is not None
+    return given
+
+
+@dataclass(frozen=True)
+class FifthMethod:
+    given: OfficeInput
+    annual: AnnualReturn
+
+    @cached_property
+    def year(self) -> OfficeYear:
+        return office_year(self.given, self.annual)
+
+    def figures(self, year: ActualYear) -> tuple[FifthColumn | None, dict[str, pd.DataFrame]]:
+        """Its column of Form P1, and the tables of its own forms. There are none if its year lacks something."""
+        if self.year.lacking:
+            return None, {}
+        funds = beside_profit.funds_of(self.year, year.funds, self.given.terms.estate_shares)
+        return beside_profit.fifth_column(self.year, funds), beside_profit.form_figures(self.year, funds)
+
+    def profile(self, policies: YearEnd) -> Lines:
+        found = profile(self.given, policies, self.year if policies is self.given.office.closing else None)
+        return {
+            "ifrs17_profit": found.profit,
+            "ifrs17_interest": found.interest,
+            "csm": found.csm,
+            "risk_adjustment": found.risk_adjustment,
+            "csm_released": found.csm_released,
+        }
+
+    def with_settings(self, report: Report) -> Report:
+        terms = self.given.terms
+        stated = {name: value for name, value in vars(terms).items() if isinstance(value, float | int)}
+        classes = {name: described(replace(each, origin="")) for name, each in terms.classes.items()}
+        settings = stated | {"estate_shares": dict(terms.estate_shares), "classes": classes}
+        return replace(report, assumptions={**report.assumptions, "ifrs17": settings})
+
+    def with_office(self, report: Report, outlook: Outlook, position: Position | None) -> Report:
+        """What goes with the whole office's figures. `position` is the closing one, if the report has its year."""
+        checks = [replace(each, description=f"Under IFRS 17: {each.description}") for each in self._checks()]
+        warnings = dict.fromkeys([*report.warnings, *self._warnings(has_year=position is not None)])
+        report = replace(report, checks=[*report.checks, *checks], warnings=list(warnings))
+        books, funds = self.annual.closing.books, self.given.office.funds.values()
+        if books.assets is None or books.ledger is None or not any(fund.shareholder_share for fund in funds):
+            return report
+        position = position or position_alone(self.annual.closing, outlook)
+        steps = Bridges(self.given, self.year).to_embedded_value(position, outlook.assumptions)
+        return with_steps(report, {EMBEDDED_VALUE: steps}, caveats(self.year))
+
+    def _checks(self) -> Iterator[Check]:
+        return (replace(each, name=f"ifrs17.{each.name}") for each in self.year.checks)
+
+    def _warnings(self, has_year: bool) -> Iterator[str]:
+        year = self.year
+        if year.lacking and has_year:
+            yield f"The year's IFRS 17 profit is left out: it needs {', '.join(year.lacking)}."
+        if year.estimated:
+            yield (
+                f"The IFRS 17 figures are estimates, since the first balances of {len(year.estimated):,} of the groups "
+                "were found by fair value. Give each group's own on a sheet groups."
+            )
+        yield from (f"Under IFRS 17: {warning}" for warning in year.warnings)
