@@ -64,6 +64,11 @@ def test_one_sheet_of_text_with_the_codes_in_the_captions(read):
     assert (as_read(found), found.unread) == (FIGURES, ())
 
 
+def test_our_own_row_for_ring_fencing_is_left_out(read):
+    found = read({"S.25.01": [[None, "C0100"], ["R0130", 5], ["RFF", 7], ["R0200", 12]]})
+    assert (list(as_read(found).values()), found.unread) == ([5, 12], ())
+
+
 def test_a_figure_names_its_cell(read):
     assert read({"S.02.01": ASSETS}).figures[0].origin == "qrt.xlsx, sheet S.02.01, cell C2"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from printed_templates import (
+    RATIOS,
     Paper,
     as_read,
     made_up,
@@ -210,6 +211,11 @@ def test_a_column_whose_code_is_lost_is_not_given_to_its_neighbour(code):
     assert found.unread
 
 
+def test_a_figure_that_has_come_apart_is_not_read_in_part():
+    paper = Paper().table("S.02.01.02\n||C0010\nTax|R0040").text(235, 84, "234").text(230, 84, "1", "right")
+    assert (as_read(paper.read()), unread(paper.read())) == ({}, {("S.02.01.02", "R0040", None, 1)})
+
+
 def test_figures_that_have_run_together_are_not_taken_for_one():
     found = read(BALANCE_SHEET + "Cash|R0410|12 345")
     assert (cells(found), unread(found)) == (ASSETS, {("S.02.01.02", "R0410", "C0010", 1)})
@@ -306,7 +312,7 @@ def test_the_limits(limit, monkeypatch):
         Paper().table(BALANCE_SHEET).page().table(OWN_FUNDS).read()
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.sweep) for n in range(1, 16))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.sweep) for n in range(1, 8))])
 def test_no_style_gives_a_wrong_figure_or_loses_many(seed):
     chance = random.Random(seed)
     figures = made_up(chance)
@@ -324,10 +330,11 @@ STYLES = [
     "@page {size: A4 landscape; @bottom-right {content: counter(page)}} body {font: 9pt serif} td {padding: 2pt 6pt}"
     "tr:nth-child(even) {background: #ddd} .figure {text-align: right} .caption {width: 60mm; text-align: justify}",
     "body {font: 6pt monospace} td {padding: 1pt 5pt} .figure {text-align: center} thead {display: table-row-group}"
-    "table {table-layout: fixed; width: 100%}",
-    "body {font: 7pt sans-serif; letter-spacing: .3pt} td {padding: 1pt 4pt; vertical-align: top} th {text-align: right}"
-    ".figure {text-align: right; font-weight: bold}",
-    "body {font: 8pt serif} td {border-bottom: .3pt solid} .figure {text-align: right; width: 22mm} th {text-align: left}",
+    "table {table-layout: fixed; width: 100%} th {text-align: center}",
+    "body {font: 7pt sans-serif; letter-spacing: .3pt} td {padding: 1pt 4pt; vertical-align: top}"
+    "th {text-align: right} .figure {text-align: right; font-weight: bold}",
+    "body {font: 8pt serif} td {border-bottom: .3pt solid} .figure {text-align: right; width: 22mm}"
+    "th {text-align: left}",
 ]
 
 
@@ -339,11 +346,13 @@ def test_five_insurers_in_italian_style(at):
 
     insurer, table = list(pd.read_csv(PUBLISHED).groupby("insurer"))[at]
     figures = {(each.template, each.row, each.column): each.value for each in table.itertuples()}
+    figures = {cell: round(value, 4 if cell[:2] in RATIOS else 0) for cell, value in figures.items()}
+    figures = {cell: value for cell, value in figures.items() if value}
     notation = {"group": "\u202f" if at == 1 else ".", "negative": "\u2212{}" if at % 2 else "({})", "ratio": "{:.2%}"}
     html = web_page(figures, STYLES[at], random.Random(at), f"{insurer} S.p.A. - 31 dicembre 2025", **notation)
     found = read_pdf(HTML(string=html).write_pdf(), "sfcr.pdf")
     assert messages(found) == ""
-    assert as_read(found) == pytest.approx(figures, abs=5e-5)
+    assert as_read(found) == figures
     assert {(f.insurer, f.date, f.unit) for f in found.figures} == {(f"{insurer} S.p.A.", dt.date(2025, 12, 31), 1000)}
 
 

@@ -145,7 +145,7 @@ def _without_quoted_codes(pieces: Sequence[Piece]) -> list[Piece]:
         if code.kind is Kind.COLUMN:
             words = sum(len(text.text.split()) for text in texts if text.is_level_with(code))
             return words > _HEADER_WORDS and not code.cell
-        if any(not row.in_caption and row.is_level_with(code) for row in rows):
+        if any(row is not code and not row.in_caption and row.is_level_with(code) for row in rows):
             return True
         in_line = [row for row in rows if row is not code and abs(row.left - code.left) < code.size / 4]
         if any(not row.in_caption for row in in_line):

@@ -84,7 +84,7 @@ def cells_of(block: Block, shape: Shape, rows: Rows, columns: Columns) -> Cells:
         is_inside = block.header[0].left < piece.left < block.header[-1].left
         if (lacking or is_inside) and not is_nil(piece):
             found.doubts.append(Doubt(f"{show(piece.text)} is under no column's code. {TYPE_IT}", piece, row))
-        else:
+        elif len(piece.text) > 2:  # A shorter one numbers its row.
             others.append(piece)
     if others:
         message = f"figures such as {show(others[0].text)} are under no code, or an earlier year, and were left out."

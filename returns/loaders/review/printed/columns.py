@@ -74,7 +74,7 @@ def columns_of(block: Block, rows: Mapping[Piece, Piece], alignment: Alignment, 
     stacks = _stacks([each for each in figures if each not in found.doubtful])
     claims: dict[Piece, list[Stack]] = {}
     for stack in stacks:
-        if code := _code_for(block, stack, alignment):
+        if code := _code_for(block, stack, alignment) or _only_code(block, stack, stacks):
             claims.setdefault(code, []).append(stack)
         elif _is_outside(block, stack):
             found.uncoded += stack.figures
@@ -140,6 +140,13 @@ def _code_for(block: Block, stack: Stack, alignment: Alignment) -> Piece | None:
     if len(near) == 2 and stack.distance_to(near[0]) > _CLEARLY_NEARER * stack.distance_to(near[1]):
         return None
     return near[0] if near else None
+
+
+def _only_code(block: Block, stack: Stack, stacks: list[Stack]) -> Piece | None:
+    """One code and one stack belong together, however wide their column."""
+    code = block.header[0]
+    is_alone = len(block.header) == 1 and [each for each in stacks if each.right > code.left] == [stack]
+    return code if is_alone and not block.page.is_ruled_across(stack.figures[0], code) else None
 
 
 def _is_within_width(block: Block, stack: Stack, code: Piece) -> bool:
