@@ -3,10 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed
 
-.PHONY: demo test sweep lint wheel-test bench generated clean
+.PHONY: demo app pictures test sweep lint wheel-test bench generated clean
 
 demo: $(INSTALLED)
 	$(BIN)/returns demo --out out/demo
+
+app: $(INSTALLED)
+	@$(BIN)/returns app
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto --dist loadfile -m 'not sweep'
@@ -20,7 +23,7 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The built wheel, in an environment of its own and away from the checkout, must run the demonstration.
+# The built wheel, in an environment of its own and away from the checkout, must run the demonstration and serve the page.
 # Each dependency is at the lowest version allowed; the tests have the latest.
 wheel-test: $(INSTALLED)
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
@@ -28,8 +31,10 @@ wheel-test: $(INSTALLED)
 	$(PYTHON) -m venv "$$away/env"; \
 	$(BIN)/python scripts/floors.py > "$$away/floors.txt"; \
 	"$$away/env/bin/python" -m pip install -q -c "$$away/floors.txt" "$$away"/*.whl; \
-	cd "$$away" && env/bin/returns --help > /dev/null && env/bin/returns policy --help > /dev/null && \
-	env/bin/returns demo && test -s out/demo/prepare/report.html
+	cd "$$away"; env/bin/returns --help > /dev/null; env/bin/returns policy --help > /dev/null; \
+	env/bin/returns demo; \
+	test -s out/demo/prepare/report.html; \
+	env/bin/python "$(CURDIR)/scripts/page_client.py"
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/peers.py
@@ -38,6 +43,9 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/revaluation.py
 	$(BIN)/python benchmarks/estate.py
 	$(BIN)/python benchmarks/solvency.py
+
+pictures: $(INSTALLED)
+	$(BIN)/python scripts/pictures.py
 
 generated: $(INSTALLED)
 	$(BIN)/python scripts/sample_office.py

@@ -84,6 +84,9 @@ def _input_page(site: Site, given: Input, checked: dict[str, Any]) -> Response:
     messages = " ".join(each["message"] + each["file"] for each in checked["problems"]) + " "
     flagged = [name for name in SETTINGS if any(f"--{name.replace('_', '-')}{end}" in messages for end in " .,")]
     jobs = {each["job"]: each for each in checked.get("jobs", ())}
+    runs = [each for each in all_runs(site.folder) if each.input_id == given.id]
+    tried = [each for each in list(site.tasks.by_id.values()) if each.input_id == given.id]
+    last_options = {each.job: each.options for each in runs[::-1]} | {each.job: each.options for each in tried}
     return site.page(
         "input",
         input=given,
@@ -93,7 +96,8 @@ def _input_page(site: Site, given: Input, checked: dict[str, Any]) -> Response:
         can_map=bool(checked.get("columns")),
         in_doubt=flagged,
         settings={name: OPTIONS[name] for name in SETTINGS if name != "date" or name in (*flagged, *given.settings)},
-        runs=[each for each in all_runs(site.folder) if each.input_id == given.id],
+        runs=runs,
+        last_options=last_options,
         running=[each for each in site.tasks.running() if each.job],
         is_markable=given.source.lower().endswith((".xlsx", ".xlsm")),
         kinds=KINDS,
@@ -112,7 +116,7 @@ def create(site: Site, form: Form) -> Response:
 
 def add(site: Site, form: Form, input_id: str) -> Response:
     with uploads.arrived(site, form) as files:
-        inputs.add_files(_to_change(site, input_id), files)
+        inputs.add_further(_to_change(site, input_id), files)
     return site.go("inputs", input_id)
 
 

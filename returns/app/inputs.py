@@ -15,7 +15,7 @@ from returns.app.folder import Folder, RefusedError, is_plain, not_found, save, 
 FILES = "Your files"
 """Messages and reports name a folder of CSV files by this."""
 TOGETHER = "/"
-"""As a source: the CSV files, each a sheet."""
+"""As a source: the folder, whose CSV files are each a sheet, or whose files each have templates to review."""
 MAPPING = "mapping.csv"
 SHEET_FILES = (".csv", ".tsv", ".parquet")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -52,8 +52,8 @@ class Input:
     def sources(self) -> list[str]:
         """What might be read as the input. Any other file is one that it names."""
         files = [each for each in self.files if not _is_mapping(each)]
-        several = sum(each.suffix.lower() in SHEET_FILES for each in files) > 1
-        return [TOGETHER] * several + [each.name for each in files]
+        names = [each.name for each in files]
+        return [TOGETHER, *names] if len(names) > 1 else names
 
     @property
     def name(self) -> str:
@@ -149,6 +149,14 @@ def add_files(given: Input, arrived: Sequence[Path]) -> Input:
     return given.read_as(given.source)
 
 
+def add_further(given: Input, arrived: Sequence[Path]) -> Input:
+    """More sheets beside a CSV file, or more templates to review, are read with it. So the source is guessed afresh."""
+    are_sheets = all(each.suffix.lower() in SHEET_FILES for each in (Path(given.source), *arrived))
+    is_review = any(each["job"] == "review" and each["allowed"] for each in given.checked.get("jobs", ()))
+    added = add_files(given, arrived)
+    return added.read_as("") if are_sheets or is_review else added
+
+
 def correct_files(given: Input, arrived: Sequence[Path]) -> Input:
     """As `add_files`; but whatever its name, a corrected file is never left unread beside the one that it corrects."""
     own = {_lowered(each) for each in given.files}
@@ -156,14 +164,12 @@ def correct_files(given: Input, arrived: Sequence[Path]) -> Input:
     if not fresh:
         return add_files(given, arrived)
     if given.source == TOGETHER:
-        sheets = {_sheet_name(each): each for each in given.files if each.suffix.lower() in SHEET_FILES}
+        sheets = {(_sheet_name(each), each.suffix.lower()): each for each in given.files}
         for path in fresh:
-            if _sheet_name(path) not in sheets or path.suffix.lower() not in SHEET_FILES:
+            if (_sheet_name(path), path.suffix.lower()) not in sheets:
                 remedy = "Give it that file's name, or add it as a further file."
                 raise RefusedError(f"It is not clear which file {path.name} corrects. {remedy}")
-        for path in fresh:
-            sheets[_sheet_name(path)].unlink(missing_ok=True)
-        renamed = (path.rename(path.with_stem(_COPY_NUMBER.sub("", path.stem))) for path in fresh)
+        renamed = [path.rename(path.with_name(sheets[_sheet_name(path), path.suffix.lower()].name)) for path in fresh]
         return add_files(given, [*(each for each in arrived if each not in fresh), *renamed])
     if given.source.casefold() in map(_lowered, arrived):
         return add_files(given, arrived)

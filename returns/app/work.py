@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import pandas as pd
 import returns
 from returns import progress
 from returns.app.catalogue import READING
-from returns.app.inputs import TOGETHER, WORKBOOKS, Input
+from returns.app.inputs import SHEET_FILES, TOGETHER, WORKBOOKS, Input
 from returns.loaders.files.confinement import confined_to
 from returns.reports.run_folder import read_run
 
@@ -18,10 +19,8 @@ Records = list[dict[str, Any]]
 
 
 def _records(frame: pd.DataFrame) -> Records:
-    return [
-        {str(name): None if pd.isna(value) else value for name, value in row.items()}
-        for row in frame.to_dict("records")
-    ]
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return [{str(name): value for name, value in row.items()} for row in rows]
 
 
 def _reading(given: Input) -> dict[str, Any]:
@@ -39,13 +38,17 @@ def _described(given: Input, source: str) -> dict[str, Records]:
 def _likeliest_source(given: Input) -> str:
     """Among a curve, a table and an office, the office is the one with which most can be done."""
 
+    @cache
     def likeness(source: str) -> tuple[int, int, bool, bool]:
         tables = _described(given, source)
         jobs = sum(each["allowed"] for each in tables.get("jobs", ()))
         columns = sum(bool(each["means"] or each["suggested"]) for each in tables.get("columns", ()))
-        return jobs, columns, source.lower().endswith(WORKBOOKS), source == TOGETHER
+        return jobs, columns, source == TOGETHER and jobs > 0, source.lower().endswith(WORKBOOKS)
 
-    return max(given.sources, key=likeness) if len(given.sources) > 1 else given.sources[0]
+    sources = given.sources
+    if TOGETHER in sources and likeness(TOGETHER)[0]:
+        sources = [each for each in sources if not each.lower().endswith(SHEET_FILES)]
+    return max(sources, key=likeness) if len(sources) > 1 else sources[0]
 
 
 def check(given: Input, mark: Path | None = None) -> tuple[str, Records]:

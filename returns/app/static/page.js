@@ -24,12 +24,9 @@ function post(address, fields) {
 }
 
 function go(address) {
-  if (address === location.pathname + location.search) {
-    history.scrollRestoration = "manual";
-    location.reload();
-  } else {
-    location.assign(address);
-  }
+  // Not a reload, after which a browser may put old choices back into fields that now mean something else.
+  if (address === location.pathname + location.search) location.replace(address);
+  else location.assign(address);
 }
 
 async function attempt(form, work) {

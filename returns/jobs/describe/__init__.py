@@ -6,20 +6,28 @@ from typing import Any
 
 import pandas as pd
 
-from returns.jobs.describe.allowed import Allowed, allowed_jobs
+from returns.jobs.describe.allowed import Allowed, Holdings, allowed_jobs, solvency_settings
 from returns.jobs.describe.extract import ExtractCode, ExtractColumn, read_extract
 from returns.jobs.describe.sheets import KNOWN_SHEETS, InputSheet, input_sheets
 from returns.loaders.files.books import Source
 from returns.loaders.office.policy_sheet import POLICIES
+from returns.loaders.review.recognise import is_for_review
 from returns.loaders.sheets.columns import Choice
 from returns.loaders.sheets.mapping import Entry
 from returns.loaders.sheets.reader import Reader, ReadOptions
 
 
 def described(source: Source, options: ReadOptions) -> dict[str, pd.DataFrame]:
-    reader = Reader(source, options)
+    # Published templates come in any layout and in PDF, so they have no sheets to speak of.
+    for_review = is_for_review(source, options)
+    reader = Reader() if for_review else Reader(source, options)
     sheets = input_sheets(reader)
     extract = read_extract(reader, sheets)
+    held = Holdings(
+        sheets={"templates"} if for_review else {each.means for each in sheets},
+        policy_columns={each.means for each in extract.columns if each.sheet == POLICIES.name},
+        solvency_settings=solvency_settings(reader),
+    )
     vocabulary = [("sheet", "", name, sheet.help) for name, sheet in KNOWN_SHEETS.items()]
     for column in POLICIES.columns:
         vocabulary.append(("column", "", column.name, column.help))
@@ -27,7 +35,7 @@ def described(source: Source, options: ReadOptions) -> dict[str, pd.DataFrame]:
             vocabulary += [("code", column.name, option, "") for option in column.kind.options]
     vocabulary += [("code", "class", name, "") for name in extract.classes]
     return {
-        "jobs": _table(Allowed, allowed_jobs(reader, sheets, extract)),
+        "jobs": _table(Allowed, allowed_jobs(held)),
         "sheets": _table(InputSheet, sheets),
         "columns": _table(ExtractColumn, extract.columns),
         "codes": _table(ExtractCode, extract.codes),

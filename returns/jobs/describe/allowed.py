@@ -1,25 +1,34 @@
 """Which jobs an input has the sheets for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 
-from returns.jobs.describe.extract import Extract
-from returns.jobs.describe.sheets import InputSheet
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.sheets import SOLVENCY
 
 _PROJECTION = ("policies", "products", "bases", "experience")
 _SHEETS_NEEDED = {
-    "prepare": ("office", "policies", "products", "bases"),
     "solvency": _PROJECTION,
+    "ifrs17": ("office", *_PROJECTION),
+    "prepare": ("office", "policies", "products", "bases"),
     "value": ("policies",),
     "project": _PROJECTION,
     "profit": ("office", *_PROJECTION),
     "estate": ("office", *_PROJECTION, "reserving"),
+    "review": ("templates",),
     "revalue": ("schedule4", "schedule5"),
     "mix": ("mutual", "tranches"),
 }
+_READY_MADE = ("group_cash_flows", "group_rates")
 _FIND_POLICIES_UNDER_ANY_NAME = ("value", "project")
+
+
+@dataclass(frozen=True)
+class Holdings:
+    sheets: Set[str]
+    policy_columns: Set[str] = frozenset()
+    """Those that are known, of the list of policies or of the sheet that is likeliest to be it."""
+    solvency_settings: Set[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -27,36 +36,54 @@ class Allowed:
     job: str
     allowed: bool
     lacks: str
-    """The sheets that it needs and the input has not, with commas between."""
+    """In words."""
     needs: str
-    """The options that must be given, since no sheet gives them."""
+    """The options that must be given since no sheet gives them, with commas between."""
 
 
-def allowed_jobs(reader: Reader, sheets: Sequence[InputSheet], extract: Extract) -> list[Allowed]:
-    present = {each.means for each in sheets}
+def solvency_settings(reader: Reader) -> set[str]:
+    settings = reader.read(SOLVENCY)
+    return {name for name, filled in settings.filled.items() if filled.any()} if settings else set()
+
+
+def allowed_jobs(held: Holdings) -> Iterator[Allowed]:
+    for job in _SHEETS_NEEDED:
+        lacks = _lacks(job, held)
+        yield Allowed(job, not lacks, lacks, "" if lacks else ", ".join(_options_needed(job, held)))
+
+
+def _lacks(job: str, held: Holdings) -> str:
+    present, needed = set(held.sheets), _SHEETS_NEEDED[job]
     if "schedule5_values" in present:
         present.add("schedule5")
-    columns = {each.means for each in extract.columns if each.sheet == "policies"}
-    needs = _options_needed(reader, present, columns)
-    jobs = []
-    for job, needed in _SHEETS_NEEDED.items():
-        lacking = [name for name in needed if name not in present]
-        if job in _FIND_POLICIES_UNDER_ANY_NAME and "policies" in lacking and "policy_id" in columns:
-            lacking.remove("policies")
-        if job == "solvency" and "office" not in present and present & {"assets", "ledger"}:
-            lacking.append("office")
-        jobs.append(Allowed(job, not lacking, ", ".join(lacking), "" if lacking else ", ".join(needs.get(job, ()))))
-    return jobs
+    if job in _FIND_POLICIES_UNDER_ANY_NAME and "policy_id" in held.policy_columns:
+        present.add("policies")
+    if job == "solvency" and present & {"assets", "ledger"}:
+        needed = ("office", *needed)
+    if job == "ifrs17" and "group_cash_flows" in present:
+        needed = _READY_MADE
+    if not (lacking := [name for name in needed if name not in present]):
+        has_references = "policies" not in needed or "policy_id" in held.policy_columns
+        return "" if has_references else "a column of the policies that is known to be the policy_id"
+    if job == "review":
+        return "insurers' published templates: a table, a workbook or a PDF report"
+    if job == "ifrs17" and needed != _READY_MADE:
+        return f"{_sheets(lacking)}; or else {_sheets(list(_READY_MADE))}"
+    return _sheets(lacking)
 
 
-def _options_needed(reader: Reader, present: set[str], columns: set[str]) -> dict[str, list[str]]:
+def _sheets(names: list[str]) -> str:
+    return f"the sheet {names[0]}" if len(names) == 1 else f"the sheets {', '.join(names[:-1])} and {names[-1]}"
+
+
+def _options_needed(job: str, held: Holdings) -> list[str]:
+    sheets, columns, stated = held.sheets, held.policy_columns, held.sheets | held.solvency_settings
     basis = ["interest", "mortality"]
-    date = ["date"] if "office" not in present and "start_date" in columns and "duration" not in columns else []
-    settings = reader.read(SOLVENCY)
-    stated = {name for name, filled in settings.filled.items() if filled.any()} if settings else set()
+    date = ["date"] if "office" not in sheets and "start_date" in columns and "duration" not in columns else []
     return {
-        "value": date if "bases" in present else basis + date,
+        "solvency": [name for name in ("regime", "curve") if name not in stated] + date,
+        "ifrs17": [] if stated & {"curve", "group_rates"} else ["curve"],
+        "value": date if "bases" in sheets else basis + date,
         "project": date,
-        "solvency": [name for name in ("regime", "curve") if name not in stated | present] + date,
-        "revalue": [] if "independent_basis" in present else basis,
-    }
+        "revalue": [] if "independent_basis" in sheets else basis,
+    }.get(job, [])

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from returns.errors import InputError
+from returns.loaders.ifrs17.office import ALL_SHEETS
+from returns.loaders.ifrs17.sheets import IFRS17_SHEETS
 from returns.loaders.mutual import MUTUAL_SHEETS
 from returns.loaders.office.policy_sheet import POLICIES
 from returns.loaders.published.sheets import PUBLISHED_SHEETS
@@ -11,14 +13,11 @@ from returns.loaders.sheets.columns import spelling
 from returns.loaders.sheets.headers import find_header
 from returns.loaders.sheets.mapping import MAPPING
 from returns.loaders.sheets.reader import Reader
-from returns.loaders.solvency.sheets import ALL_SHEETS
 
-KNOWN_SHEETS = {sheet.name: sheet for sheet in (*MUTUAL_SHEETS, *PUBLISHED_SHEETS)} | {
-    sheet.name: sheet for sheet in ALL_SHEETS
-}
+KNOWN_SHEETS = {sheet.name: sheet for sheet in (*MUTUAL_SHEETS, *PUBLISHED_SHEETS, *IFRS17_SHEETS, *ALL_SHEETS)}
 ENOUGH_HEADINGS = 3
 """With so many known headings, a row is a header and a sheet is a list of policies."""
-_NOT_OF_AN_OFFICE = {each.name for each in (*MUTUAL_SHEETS, *PUBLISHED_SHEETS)} - {each.name for each in ALL_SHEETS}
+_NOT_OF_AN_OFFICE = set(KNOWN_SHEETS) - {each.name for each in ALL_SHEETS}
 
 
 @dataclass(frozen=True)
