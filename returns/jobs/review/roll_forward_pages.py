@@ -28,7 +28,8 @@ _METHOD = (
 )
 _TRUST = (
     "Against full calculations on simulated offices, the range held about nine times in ten. The estimate was nearest "
-    "for equities, property and spreads, and furthest for with-profits offices and for a later date. Those offices had "
+    "for equities, property and spreads. It was furthest for with-profits offices, whose range held less often, and "
+    "for a later date, where it was little better than assuming no change. The simulated offices had "
     "no derivatives, no time value of guarantees and no action by management, and the method has not been tested "
     "against real insurers' own sensitivities. Where an insurer prints those, prefer them."
 )
