@@ -66,7 +66,7 @@ def _code_cells(grid: Grid, letter: str) -> list[tuple[int, int]]:
 
 
 def _has_code(text: str, letter: str) -> bool:
-    if letter not in text or text == OWN_ROW:
+    if letter not in text.upper() or text == OWN_ROW:
         return False
     words = text.split()
     at = edge_code(words)

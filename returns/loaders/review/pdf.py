@@ -23,7 +23,7 @@ MOST_TEMPLATE_PAGES = 200
 MOST_LETTERS = 50_000
 """On one page."""
 
-_CODE = re.compile(r"[RC] ?[0-2O] ?[0-9O] ?[0-9O] ?[0-9O]")
+_CODE = re.compile(r"[RCrc] ?[0-2O] ?[0-9O] ?[0-9O] ?[0-9O]")
 _FEW_LETTERS = 300
 """No more than a title, a running head and a footer."""
 _LARGE_PICTURE = 0.15
@@ -87,7 +87,7 @@ def _is_preface(page: Page, skimmed: list[_Skimmed]) -> bool:
 
 
 def _skim(content: bytes, file: str) -> list[_Skimmed]:
-    import pypdfium2
+    import pypdfium2  # type: ignore[import-untyped]
 
     try:
         document = pypdfium2.PdfDocument(content)

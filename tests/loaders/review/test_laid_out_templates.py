@@ -69,6 +69,12 @@ def test_our_own_row_for_ring_fencing_is_left_out(read):
     assert (list(as_read(found).values()), found.unread) == ([5, 12], ())
 
 
+def test_small_letters_and_wide_digits(read):
+    assert as_read(read({"s.02.01": [[None, "c0010"], ["r0040", "\uff11\uff12"]]})) == {
+        ("S.02.01.02", "R0040", "C0010"): 12
+    }
+
+
 def test_a_figure_names_its_cell(read):
     assert read({"S.02.01": ASSETS}).figures[0].origin == "qrt.xlsx, sheet S.02.01, cell C2"
 
@@ -103,7 +109,7 @@ def test_a_format_that_shows_thousands_is_not_scaled_twice(read):
     assert "another unit" in messages(read({"S.02.01": [["Amounts in GBP"], *rows]}))
 
 
-@pytest.mark.parametrize("cell", ["#REF!", "=1+1", "12 thousand", (0.5, "0%"), (YEAR_END, "dd/mm/yyyy")])
+@pytest.mark.parametrize("cell", ["#REF!", "=1+1", "12 thousand", "NaN", (0.5, "0%"), (YEAR_END, "dd/mm/yyyy")])
 def test_a_cell_that_is_no_amount_is_reported(read, cell):
     found = read({"S.02.01": [*ASSETS, ["Cash", "R0410", cell]]})
     assert [(each.row, each.column, each.problem.cell) for each in found.unread] == [("R0410", "C0010", "C4")]

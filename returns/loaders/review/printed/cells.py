@@ -15,7 +15,9 @@ from returns.loaders.review.printed.rows import Rows
 from returns.loaders.review.printed.shapes import Shape
 
 TYPE_IT = "Type it in the table."
-_LOOKS_LIKE_A_FIGURE = re.compile(rf"[0-9#{UNREADABLE}][%)]?$|^[-(]?[0-9{UNREADABLE}#]|[0-9]{{3}}")
+_LOOKS_LIKE_A_FIGURE = re.compile(
+    rf"[0-9#{UNREADABLE}][%)]?$|^[-(]?[0-9{UNREADABLE}#]|[0-9]{{3}}|(?i:^-?(nan|inf(inity)?)$)"
+)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ OWN_ROW = "RFF"
 
 _SAME_LINE = 0.4
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212\xad", "-"))
-_CODE = re.compile(r"[(\[]?([RC])([0-2O][0-9O]{3})[)\]]?")
+_WIDE_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_CODE = re.compile(r"[(\[]?([RCrc])([0-2O][0-9O]{3})[)\]]?")
 _FIGURE = re.compile(r"[-+(£$€ ]*(?:[A-Z]{3} ?)?[-(]?[.,]?[0-9][0-9.,'\u2019 ]*(?:[eE][-+][0-9]+)?[-%)£$€ ]*")
 _NOTE_MARKS = re.compile(r"(?<=[0-9%)]) ?(?:\(\*+\)|[*†‡¹²³⁴-⁹⁽⁾]+)$")
 
@@ -102,12 +103,12 @@ def code_in(text: str) -> str | None:
     if text == OWN_ROW:
         return text
     found = _CODE.fullmatch("".join(text.split()))
-    return found[1] + found[2].replace("O", "0") if found else None
+    return found[1].upper() + found[2].replace("O", "0") if found else None
 
 
 def plain(text: str) -> str:
-    """With one kind of dash and of space."""
-    return " ".join(text.translate(_DASHES).split())
+    """With one kind of dash, of space and of digit."""
+    return " ".join(text.translate(_DASHES).translate(_WIDE_FORMS).split())
 
 
 def classified(text: str) -> tuple[Kind, str]:
