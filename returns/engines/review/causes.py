@@ -88,7 +88,7 @@ class _Inquiry:
     def _of_units(self, scope: Code) -> Iterator[_Theory]:
         own = {cell: each for cell, each in self._amounts.items() if scope.covers(cell) and not cell.is_ratio}
         for factor in _SLIPS_OF_UNIT:
-            changes = {cell: Amount(each.value / factor, each.rounding / factor) for cell, each in own.items()}
+            changes = {cell: _divided(each, factor) for cell, each in own.items()}
             if scope.template:
                 slip = f"a slip of units: beside the other templates, all of this one is {_times(factor)}"
             else:
@@ -101,8 +101,10 @@ class _Inquiry:
         failing = [self._comparisons[at] for at in sorted(self._within[cell] & self._failing)]
         if value:
             for factor in (*_SLIPS_OF_UNIT, *_SLIPS_OF_POINT):
+                if factor > 1 and abs(value) / factor < 2 * min(each.allowance for each in failing):
+                    continue  # Any figure that ought to be nil would pass for this slip.
                 kind = "a slip of units" if factor in _SLIPS_OF_UNIT else "a digit or the decimal mark out of place"
-                yield Amount(value / factor, rounding * max(1, 1 / factor)), f"{kind}: it is {_times(factor)}"
+                yield _divided(Amount(value, rounding), factor), f"{kind}: it is {_times(factor)}"
             yield Amount(-value, rounding), "a wrong sign"
             for other in self._transposed(cell):
                 if cell.is_ratio or abs(other - value) > _CHANCE * min(each.allowance for each in failing):
@@ -155,6 +157,11 @@ class _Inquiry:
             groups[_hint(self._comparisons[at]) or at].append(self._comparisons[at])
         several = "no one figure explains it, so more than one may be wrong"
         return [Finding(each, _hint(each[0]) or several) for each in groups.values()]
+
+
+def _divided(amount: Amount, factor: float) -> Amount:
+    """A figure that is too large may have been rounded before it was multiplied, so its rounding never shrinks."""
+    return Amount(amount.value / factor, amount.rounding * max(1, 1 / factor))
 
 
 def _hint(comparison: Comparison) -> str:

@@ -117,4 +117,6 @@ class _Figures:
             return False
         if relation.cell in self.amounts:
             return any(map(self.has, relation.cells))
-        return relation.is_agreement and not compare(relation, self.amounts).agrees
+        # A column with nothing in it may be one that this year's template does not have.
+        has_column = any(map(relation.cell._replace(row="").covers, self.amounts))
+        return relation.is_agreement and has_column and not compare(relation, self.amounts).agrees

@@ -37,7 +37,8 @@ def caption(code: Code) -> str:
         heading, parents = line.heading or heading, [*parents[: line.indent], line.caption]
         if row == code.row:
             break
-    own = ": ".join(parents[-2:] if len(parents) > 1 or line.total and line.caption != "Total" else [heading, *parents])
+    needs_heading = len(parents) == 1 and (line.caption == "Total" or not line.total)
+    own = ": ".join([heading, *parents] if needs_heading else parents[-2:])
     has_columns = len(layout.open_columns(code.row)) > 1 and code.column in layout.columns
     return own.removeprefix(": ") + (f"; {layout.columns[code.column].caption}" if has_columns else "")
 

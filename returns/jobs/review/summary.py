@@ -65,7 +65,8 @@ def _agreement(reviews: Sequence[Reviewed]) -> str:
         )
     if not tested:
         return "No figure could be recomputed from what was given."
-    return f"{counted(tested, 'published figure was', 'published figures were')} recomputed, with no difference beyond rounding.{rest}"
+    figures = counted(tested, "published figure was", "published figures were")
+    return f"{figures} recomputed, with no difference beyond rounding.{rest}"
 
 
 def _cover(last: Sequence[Reviewed]) -> Iterator[str]:
