@@ -179,6 +179,20 @@ ECONOMY = {
     "scenarios": 1000, "inflation_volatility": 0.01, "yield_volatility": 0.08, "equity_volatility": 0.16,
     "property_volatility": 0.1, "reversionary_response": 0.4, "terminal_response": 3,
 }  # fmt: skip
+IFRS17 = {
+    "illiquidity_premium": 0.002, "attributable_overheads": 0.8, "attributable_acquisition": 0.9, "merge_cohorts": "yes",
+}  # fmt: skip
+IFRS17_CLASSES: list[dict[str, Any]] = [
+    *({"class": name, "portfolio": "With-profits life"} for name in ("WP-END", "WP-WL", "WP-WLL")),
+    {"class": "WP-DEF", "portfolio": "With-profits pensions", "deferment_weight": 1},
+    {"class": UNITISED, "portfolio": "Unitised pensions"},
+    *({"class": name, "portfolio": "Non-profit savings"} for name in ("NP-END", "NP-WL")),
+    {"class": "NP-PE", "portfolio": "Non-profit savings", "time_value": 38_000, "opening_time_value": 42_000},
+    *({"class": name, "portfolio": "Protection"} for name in ("TERM", "MORT", "TERM-IX")),
+    *({"class": name, "portfolio": "Annuities", "illiquidity_premium": 0.005} for name in ("ANN", "ANN-J", "ANN-IX")),
+    {"class": "UL-SAVE", "portfolio": "Linked savings", "time_value": 2_000, "opening_time_value": 2_000},
+    {"class": "UL-PEN", "model": "investment"},
+]
 _PENSIONS = ("WP-DEF", "ANN", "ANN-J", "ANN-IX", "UL-PEN", UNITISED)
 _ASSETS_TO_RESERVES = {WITH_PROFITS: 1.48, NON_PROFIT: 1.04}
 _RISE_IN_YIELDS = 0.002
@@ -363,6 +377,7 @@ def sample_office() -> Filled:
         "last_return": published[published["cell"].str.match(r"(9|40|43.?|58|60)\.\d+\.1$|43.?\.\d+\.[23]$")].round(4),
     }  # fmt: skip
     office |= sample_solvency.sheets(office, _RISE_IN_YIELDS)
+    office |= {"ifrs17": pd.DataFrame([IFRS17]), "ifrs17_classes": pd.DataFrame(IFRS17_CLASSES)}
     return [(sheet, office[sheet.name]) for sheet in ALL_SHEETS if sheet.name in office]
 
 

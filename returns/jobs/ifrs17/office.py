@@ -129,8 +129,8 @@ def _labelled(report: Report, year: OfficeYear) -> Report:
     note = f"Based on {'a' if year.lacking else 'an opening'} CSM that is estimated by fair value."
     which = counted(len(year.estimated), "group has", "groups have")
     warning = (
-        f"{which} no balances on a sheet groups, so the {'' if year.lacking else 'opening '}CSM is an estimate, by fair "
-        "value. Give the office's own before relying on the CSM, the profit or the equity."
+        f"{which} no balances on a sheet groups, so the {'' if year.lacking else 'opening '}CSM is an estimate, "
+        "by fair value. Give the office's own before relying on the CSM, the profit or the equity."
     )
     headlines = [
         replace(each, note=". ".join(filter(None, (each.note, "Estimated")))) if each.label in _ON_THE_CSM else each

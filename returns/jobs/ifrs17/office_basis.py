@@ -99,9 +99,9 @@ def _estimates(given: OfficeInput, year: OfficeYear) -> Paragraph:
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more, which tables/groups.csv marks"]
     text = (
-        "Where no balances were given, a group's fair value is taken to be the present value of its cash flows, and the "
-        f"cost of its capital at {100 * given.terms.fair_value_cost:.4g}%. The CSM is what that leaves over the risk "
-        f"adjustment. This is an estimate, and not a valuation of the business. It was made for {listed(names)}."
+        "Where no balances were given, a group's fair value is taken to be the present value of its cash flows, and "
+        f"the cost of its capital at {100 * given.terms.fair_value_cost:.4g}%. The CSM is what that leaves over the "
+        f"risk adjustment. This is an estimate, and not a valuation of the business. It was made for {listed(names)}."
     )
     return Paragraph(text, "Estimated balances")
 

@@ -50,7 +50,8 @@ def findings(year: OfficeYear, groups: pd.DataFrame) -> Findings:
     issued, (unit, divisor) = _issued(groups), in_unit(_style(groups))
     found = [
         f"Insurance contracts issued are carried at {money(issued['liability'])}. Of that, {money(issued['csm'])} is "
-        f"profit not yet earned, the contractual service margin (CSM), and {money(issued['risk_adjustment'])} is for risk."
+        f"profit not yet earned, the contractual service margin (CSM), and {money(issued['risk_adjustment'])} is for "
+        "risk."
     ]
     found.append(f"Equity is {money(year.equity)}." if year.has_assets else "With no assets given, there is no equity.")
     bars = {"Present value": "pv", "Risk adjustment": "risk_adjustment", "CSM": "csm", "Liability": "liability"}

@@ -56,36 +56,33 @@ def classes_table(year: OfficeYear) -> pd.DataFrame:
     return pd.DataFrame([{"class": name, **asdict(each), "result": each.result} for name, each in year.classes.items()])
 
 
-def _by_fund(
-    name: str, title: str, records: Mapping[str, object], lines: Mapping[str, tuple[str, int]], total: str, style: Style,
-    note: str,
-) -> Table:  # fmt: skip
-    amounts = pd.DataFrame(
-        {
-            fund: {caption: sign * getattr(each, line) for line, (caption, sign) in lines.items()}
-            for fund, each in records.items()
-        }
-    )
+def _by_fund(records: Mapping[str, object], lines: Mapping[str, tuple[str, int]]) -> pd.DataFrame:
+    """A column a fund, and then their total. Lines and funds with nothing to show are left out."""
+    captions = [caption for caption, _ in lines.values()]
+    signed = {fund: [sign * getattr(each, line) for line, (_, sign) in lines.items()] for fund, each in records.items()}
+    amounts = pd.DataFrame(signed, captions)
     shown = amounts.abs() >= 0.005
     amounts = amounts.loc[shown.any(axis=1), shown.any(axis=0)]
-    captions = [*amounts, "Total"] if amounts.shape[1] > 1 else list(amounts)
-    frame = amounts.set_axis([str(n) for n in range(amounts.shape[1])], axis=1)
-    frame = frame.assign(**{str(amounts.shape[1]): amounts.sum(axis=1)}).reset_index(names="line")
-    columns = {str(n): Column(str(caption), style) for n, caption in enumerate(captions)}
+    return pd.concat([amounts, amounts.sum(axis=1).rename("Total")], axis=1) if amounts.shape[1] > 1 else amounts
+
+
+def _table(name: str, title: str, amounts: pd.DataFrame, total: str, style: Style, note: str) -> Table:
+    """Columns go by number, since a fund may have any name."""
+    columns = {str(place): Column(str(fund), style) for place, fund in enumerate(amounts)}
+    frame = amounts.set_axis(list(columns), axis=1).reset_index(names="line")
     return frame_table(name, title, frame, ("line", ""), columns, total, [note])
 
 
 def balance_sheet(year: OfficeYear, style: Style) -> Table:
     note = "Liabilities are in brackets, and are net of reinsurance held."
+    amounts = _by_fund(year.closing, _BALANCE_SHEET)
     total = "Equity" if year.has_assets else "Total, with no assets given"
-    return _by_fund(
-        "Funds' balance sheets", "Each fund's balance sheet", year.closing, _BALANCE_SHEET, total, style, note
-    )
+    return _table("Fund balance sheets", "Each fund's balance sheet", amounts, total, style, note)
 
 
 def funds_section(year: OfficeYear, style: Style) -> Section:
     note = "Charges are in brackets. The results are net of reinsurance held."
-    result = _by_fund("Funds' results", "Each fund's profit", year.funds, _RESULT, "Profit", style, note)
+    result = _table("Fund results", "Each fund's profit", _by_fund(year.funds, _RESULT), "Profit", style, note)
     classes = classes_table(year)
     classes = classes.assign(finance_expense=-classes["finance_expense"])
     captions = {
@@ -101,7 +98,7 @@ def funds_section(year: OfficeYear, style: Style) -> Section:
         "liabilities and earn its fund's rate."
     )
     by_class = frame_table(
-        "Classes' results", "Each class's result", classes, ("class", "Class"), columns, "Total", [note]
+        "Class results", "Each class's result", classes, ("class", "Class"), columns, "Total", [note]
     )
     return Section("The funds and the classes", [result, balance_sheet(year, style), by_class])
 

@@ -67,7 +67,8 @@ def _as_curves(curve: Curve | None, time: int) -> Curves | None:
     if curve is None:
         return None
     rates = _from(curve, time).at((YEARS * MONTHLY - 1).astype(np.int64))
-    return Curves(GROUP_RATES.name, GROUP_RATES.name, *[Shocked(rates, rates, rates)] * 2)
+    unshocked = Shocked(rates, rates, rates)
+    return Curves(GROUP_RATES.name, GROUP_RATES.name, unshocked, unshocked)
 
 
 def _spot(rates: GroupRates, time: int, curves: Curves | None, *, by_option: bool = False) -> Scale | None:

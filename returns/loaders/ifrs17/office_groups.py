@@ -69,7 +69,9 @@ def _reject_idle_rates(reader: Reader, groups: dict[str, StatedGroup], rates: Gr
 
 def _spelt_alike(labels: "pd.Series[str]", known: dict[str, str]) -> "pd.Categorical":
     typed = pd.Categorical(labels)
-    places, names = pd.factorize(pd.Index([known.setdefault(code(each), each) for each in typed.categories], str))
+    places, names = pd.factorize(
+        pd.Index([known.setdefault(code(each), each) for each in typed.categories], dtype="str")
+    )
     return pd.Categorical.from_codes(np.append(places, -1)[typed.codes], pd.Index(names))
 
 

@@ -181,9 +181,9 @@ class _SolvencyLoader:
 
     def _regime(self) -> Regime | None:
         if self._stand_ins and not self.has_regime:
-            in_pounds, date = self._loader.stated_currency in (None, _SIGNS["GBP"]), self._loader.date or dt.date.max
-            of_europe = next(name for name in ("eu", "eu-2027") if date <= (regimes()[name].until or date))
-            return regimes()["uk" if in_pounds else of_europe]
+            if self._loader.stated_currency in (None, _SIGNS["GBP"]):
+                return regimes()["uk"]
+            return regimes()["eu" if regimes()["eu"].applies_on(self._loader.date or dt.date.max) else "eu-2027"]
         if not self._given("regime") and not self._is_unreadable:
             remedy = f"Give --regime, or the setting regime on a sheet solvency: {', '.join(regimes())}."
             self._lacking.append(Problem(f"`solvency` needs a regime. {remedy}", self._reader.book.name))

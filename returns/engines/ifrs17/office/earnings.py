@@ -131,8 +131,8 @@ class Earnings:
             totals[fund]["between_funds"] += amount
         books = self._register.given.office.books
         assert books is not None
-        for name, transfer in booked(books, Account.TRANSFER).items():
-            totals[str(name)]["capital"] -= transfer
+        for payer, transfer in booked(books, Account.TRANSFER).items():
+            totals[str(payer)]["capital"] -= transfer
             totals[SHAREHOLDERS]["capital"] += transfer
         return {fund: FundResult(**own) for fund, own in totals.items()}
 

@@ -37,7 +37,7 @@ def investment_contracts(policies: pd.DataFrame, codes: Codes) -> dict[str, floa
 
 
 def moved_between_funds(register: Register, estimates: Estimates, groups: Mapping[Key, Carried]) -> dict[str, float]:
-    """By fund: the present value of policies that it now has, though their group is another fund's, less the reverse."""
+    """By fund: the present value of its policies whose group is another fund's, less the reverse."""
     moved: dict[str, float] = defaultdict(float)
     for key, cells in estimates.cells.items():
         for cell, lines in cells.items():

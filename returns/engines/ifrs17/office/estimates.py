@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from returns.model.ifrs17.terms import INVESTMENT_CONTRACTS, OfficeInput
 from returns.model.solvency.capital_rules import CapitalRules
 from returns.model.vocabulary import Floats
 
-Lines = TypeVar("Lines", Issued, Held)
 NONE: Floats = np.zeros(0)
 
 
@@ -40,8 +39,8 @@ def yearly(line: Floats, per_year: int) -> Floats:
     return np.add.reduceat(line, np.arange(0, len(line), per_year))
 
 
-def cash_flows(lines: Issued | Held, time: int, per_year: int, first: int = 0) -> CashFlows:
-    """From a step on. Commission from a reinsurer comes off its premiums (86(b))."""
+def cash_flows(lines: Issued | Held, time: int, per_year: int) -> CashFlows:
+    """Commission from a reinsurer comes off its premiums (86(b))."""
     steps, benefits = np.arange(len(lines.premiums)), lines.benefits
     year, start, end = time + 1 + steps // per_year, time + steps / per_year, time + (steps + 1) / per_year
     nil = np.zeros(len(steps))
@@ -52,9 +51,10 @@ def cash_flows(lines: Issued | Held, time: int, per_year: int, first: int = 0) -
         premiums, acquisition = lines.premiums, lines.initial_commission + lines.initial_expenses
         early_expenses = lines.renewal_commission + lines.renewal_expenses
         late_expenses = lines.claim_expenses + lines.tax
-    early = (year, start, premiums, acquisition, benefits.early_claims, benefits.early_investment, early_expenses)
-    late = (year, end, nil, nil, benefits.late_claims, benefits.late_investment, late_expenses)
-    return CashFlows(*(each[first:] for each in early)) + CashFlows(*(each[first:] for each in late))
+    early = CashFlows(
+        year, start, premiums, acquisition, benefits.early_claims, benefits.early_investment, early_expenses
+    )
+    return early + CashFlows(year, end, nil, nil, benefits.late_claims, benefits.late_investment, late_expenses)
 
 
 def values_by_year(amounts: Floats, flows: CashFlows, curve: Curve, time: int) -> Floats:
@@ -97,7 +97,8 @@ class Estimates:
     def cells(self) -> dict[Key, dict[Cell, Issued | Held]]:
         """Investment contracts are left out."""
         found: dict[Key, dict[Cell, Issued | Held]] = defaultdict(dict)
-        for cell, lines in {**self.projected.issued, **self.projected.held}.items():
+        both: dict[Cell, Issued | Held] = {**self.projected.issued, **self.projected.held}
+        for cell, lines in both.items():
             if cell.part.group != INVESTMENT_CONTRACTS:
                 found[key_of(cell)][cell] = lines
         return dict(found)
@@ -105,8 +106,8 @@ class Estimates:
     def parts(self, key: Key) -> list[Part]:
         return sorted({cell.part for cell in self.cells.get(key, ())})
 
-    def flows(self, cells: Iterable[Issued | Held], first: int = 0) -> CashFlows:
-        return cash_flows(reduce(added, cells), self.time, self.per_year, first)
+    def flows(self, cells: Iterable[Issued | Held]) -> CashFlows:
+        return cash_flows(reduce(added, cells), self.time, self.per_year)
 
     def _units(self, cells: Mapping[Cell, Benefits]) -> Floats:
         """If they would all take cash, and so have no annuity to count, the years of deferment serve."""
@@ -123,7 +124,7 @@ class Estimates:
         own = {cell: lines for cell, lines in self.cells[key].items() if cell.part == part}
         return Estimate(
             as_at=self.time + part.step / self.per_year,
-            flows=self.flows(own.values(), part.step),
+            flows=self.flows(own.values()),
             units=self._units({cell: lines.benefits for cell, lines in own.items()}),
             risk=self.cost_of_capital * self.capital.get((key.treaty, part), NONE),
             options=self.options.get((key.treaty, part), NONE),

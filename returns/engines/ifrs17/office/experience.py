@@ -16,7 +16,7 @@ from returns.engines.ifrs17.office.membership import Members
 from returns.engines.ifrs17.office.new_business import Written, entry_steps
 from returns.engines.ifrs17.office.projected import Parts, Projected, project_parts
 from returns.engines.ifrs17.office.results import Carried
-from returns.engines.ifrs17.office.sharing import Booked, by_group, received, shared_books
+from returns.engines.ifrs17.office.sharing import Booked, by_group, shared_books
 from returns.engines.ifrs17.office.valuation import InForce, NewValuation, value_in_force
 from returns.engines.ifrs17.office.weights import UNATTRIBUTABLE, Weights
 from returns.engines.ifrs17.values import liability, signed
@@ -197,13 +197,14 @@ class Experienced:
         found, register = self.found, self._register
         curve, closing_curve = (standings.curve_of(register, each, key) for each in (found.opened, found.closed))
         new = found.new.estimates(key, curve, register.default_probability(key))
+        opening: Standing | None
         if key in self.opening:
             group, opening = self.opening[key].group, self.opening[key].standing
         else:
             group = standings.group_of(register, key, curve, [found.new] if new else [found.closing.estimates])
             opening = None if new else Standing(Balances(curve), Estimate(self.year - 1), curve)
         tax, books = self.tax(key, group), self._books.get(key)
-        cash = (float(received(books.rows).sum()) if books else 0.0) + (tax if group.held else -tax)
+        cash = (books.received if books else 0.0) + (tax if group.held else -tax)
         expected = combined(self.year - 1, [*new, *([opening.estimate] if opening else [])])
         lines = [each for source in self._sources(group) for each in source.cells.get(key, {}).values()]
         stated = register.given.terms.groups.get(key.name)

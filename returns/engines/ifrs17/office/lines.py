@@ -119,7 +119,7 @@ class Totals:
         return np.asarray((values[:, ::-1].cumsum(axis=1)[:, ::-1] / discount - early) * self._has_begun)
 
     def _tax_on(self, invested: Floats) -> Floats:
-        return invested * np.append(self.economy.gross_return - self.economy.net_return, 0.0)
+        return np.asarray(invested * np.append(self.economy.gross_return - self.economy.net_return, 0.0))
 
     def issued(self) -> Issued:
         projection, amounts, benefits = self._projection, self.amounts, self._benefits()

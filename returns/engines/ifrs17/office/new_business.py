@@ -45,7 +45,6 @@ class Written:
         size = np.append(_sizes(movements, new), np.zeros(len(opening_rows)))
         single = _single_premiums(movements, policies, size)
         bought = (policies["premium"] == 0).to_numpy() & (single > 0)
-        # Any annuity that is paid as often as the premium keeps its own frequency.
         policies = policies.assign(
             premium=policies["premium"].mask(bought, share(single, policies["count"].to_numpy(float))),
             premium_term=policies["premium_term"].mask(bought, 1.0),
@@ -102,7 +101,8 @@ def _single_premiums(movements: Movements, policies: pd.DataFrame, size: Floats)
     booked = analysis[(analysis["item"] == Item.SINGLE_PREMIUMS) & (analysis["amount"] > 0)]
     once = ((policies["premium_term"] == 1) & (policies["frequency"] == 1)).to_numpy()
     shown, single = (policies["premium"] * policies["count"]).to_numpy() * once, np.zeros(len(policies))
-    for (fund, name), amount in booked.groupby(["fund", "class"], dropna=False)["amount"].sum().items():  # type: ignore[misc]
+    totals = booked.groupby(["fund", "class"], dropna=False, as_index=False)["amount"].sum()
+    for fund, name, amount in zip(totals["fund"], totals["class"], totals["amount"], strict=True):
         others = [n for n, each in products.items() if each.fund == fund and n not in set(booked["class"])]
         own = policies["class"].isin(others if pd.isna(name) else [name]).to_numpy()
         rest = max(amount - shown[own].sum(), 0.0)

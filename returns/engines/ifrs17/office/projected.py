@@ -3,14 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from returns import workers
 from returns.engines.ifrs17.office.amounts import Attributable, Claims, PolicyAmounts
-from returns.engines.ifrs17.office.lines import Held, Issued, Totals
+from returns.engines.ifrs17.office.lines import Benefits, Held, Issued, Totals
 from returns.engines.solvency.liabilities import added
 from returns.engines.solvency.recoverables import by_treaty
 from returns.model.experience import Experience
@@ -22,6 +22,7 @@ from returns.projection.engine import Projection
 from returns.projection.runner import Assumptions, Chunk, chunks
 
 Codes = NDArray[np.intp]
+Lines = TypeVar("Lines", Benefits, Issued, Held)
 
 
 class Part(NamedTuple):
@@ -74,9 +75,11 @@ def attributable(terms: Terms) -> Attributable:
     return Attributable(terms.attributable_overheads, terms.attributable_acquisition)
 
 
-def cut(lines: tuple, row: int, steps: int) -> tuple:  # type: ignore[type-arg]
+def cut(lines: Lines, row: int, steps: int) -> Lines:
     """One set's lines, without the steps after its last policy has ended."""
-    own = (cut(each, row, steps) if isinstance(each, tuple) else each[row, :steps].copy() for each in lines)
+    own: list[Any] = [
+        cut(each, row, steps) if isinstance(each, Benefits) else each[row, :steps].copy() for each in lines
+    ]
     return type(lines)(*own)
 
 
@@ -96,14 +99,16 @@ def totals_of(
     totals = Totals(amounts, members, economy, as_booked=discounting is None)
     cells = [Cell(projection.product.name, parts[code]) for code in present]
     steps = (members * np.maximum(timeline.horizon - timeline.first, 1).ravel()).max(axis=1, initial=0).astype(int) + 1
-    lines, held = totals.issued(), {}
+    lines, held = totals.issued(), dict[Cell, Held]()
     for treaty, alone in by_treaty(projection).items():
         ceded = totals.held(alone)
         is_ceded = sum(each.any(axis=1) for each in (*ceded.benefits, ceded.premiums, ceded.risk_premiums))
-        held |= {cells[row]._replace(treaty=treaty): cut(ceded, row, steps[row]) for row in np.flatnonzero(is_ceded)}
+        held |= {
+            cells[row]._replace(treaty=treaty): cut(ceded, row, steps[row]) for row in np.flatnonzero(is_ceded).tolist()
+        }
     return Projected(
-        {cell: cut(lines, row, steps[row]) for row, cell in enumerate(cells)},  # type: ignore[misc]
-        held,  # type: ignore[arg-type]
+        {cell: cut(lines, row, steps[row]) for row, cell in enumerate(cells)},
+        held,
         dict(zip(cells, (members @ amounts.unattributable_value).tolist(), strict=True)),
         amounts.claims if with_claims else None,
     )

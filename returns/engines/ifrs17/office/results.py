@@ -63,7 +63,7 @@ class ClassResult:
 
 @dataclass(frozen=True)
 class FundResult:
-    """Each line is from the books or the measurement. With sound books, profit + oci + capital is the rise in equity."""
+    """Each line is from the books or the measurement. Profit, OCI and capital should be the rise in equity."""
 
     service_result: float = 0.0
     finance_expense: float = 0.0
@@ -116,7 +116,7 @@ class OfficeYear:
     lacking: Sequence[str]
     has_assets: bool
     carried: Mapping[str, Carried]
-    members: "pd.Categorical"
+    members: "pd.Categorical[str]"
     """The group of each closing policy. It is missing for one that has not begun."""
     risk: RiskAdjustment
     cost_of_capital: float

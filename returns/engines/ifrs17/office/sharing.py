@@ -1,7 +1,8 @@
 """Shares each amount of the analysis among the groups, by the first of its bases that has any weight."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 import pandas as pd
 
@@ -13,6 +14,8 @@ from returns.model.accounts import COMMISSION_RECEIVED, Account, Item
 from returns.model.ifrs17.terms import OfficeInput
 from returns.model.ifrs17.years import Actual
 from returns.model.office import Books
+
+Named = TypeVar("Named")
 
 BASES = {
     Item.REGULAR_PREMIUMS: (Basis.PREMIUMS, Basis.POLICIES),
@@ -79,14 +82,20 @@ def received(shared: pd.DataFrame) -> "pd.Series[float]":
     return shared["amount"].where(shared["item"].isin(_RECEIVED), -shared["amount"])
 
 
-@dataclass(frozen=True)
+@dataclass
 class Booked:
-    """Some rows of the shared books."""
+    """Some rows of the shared books, added up by item. `investment` is the component within their claims."""
 
-    rows: pd.DataFrame
+    amounts: dict[str, float] = field(default_factory=dict)
+    investment: float = 0.0
 
     def total(self, *items: Item) -> float:
-        return float(self.rows["amount"].to_numpy()[self.rows["item"].isin(items).to_numpy()].sum())
+        return sum(self.amounts.get(item, 0.0) for item in items)
+
+    @property
+    def received(self) -> float:
+        """Less what was paid."""
+        return sum(amount if item in _RECEIVED else -amount for item, amount in self.amounts.items())
 
     def actual(self, tax: float) -> Actual:
         """Of one group, issued or held."""
@@ -94,19 +103,29 @@ class Booked:
             premiums=self.total(*_PREMIUMS, *_CEDED) - self.total(*COMMISSION_RECEIVED),
             acquisition=self.total(*_ACQUISITION),
             claims=self.total(*_CLAIMS, Item.RECOVERIES),
-            investment=float(self.rows["investment"].sum()),
+            investment=self.investment,
             expenses=self.total(*_RUNNING) + tax,
         )
 
 
+def _added_up(shared: pd.DataFrame, keys: Iterable[Named]) -> dict[Named, Booked]:
+    found: dict[Named, Booked] = {}
+    for key, item, amount, investment in zip(keys, shared["item"], shared["amount"], shared["investment"], strict=True):
+        own = found.setdefault(key, Booked())
+        own.amounts[item] = own.amounts.get(item, 0.0) + amount
+        own.investment += investment
+    return found
+
+
 def by_group(shared: pd.DataFrame) -> dict[Key, Booked]:
-    return {Key(str(group), str(treaty)): Booked(own) for (group, treaty), own in shared.groupby(["group", "treaty"])}
+    return _added_up(shared, map(Key, shared["group"], shared["treaty"]))
 
 
 def ledger_checks(shared: pd.DataFrame, books: Books, funds: list[str]) -> Iterator[Check]:
     """The ledger's expenses are after commission from reinsurers."""
+    by_fund = _added_up(shared, shared["fund"])
     for fund in funds:
-        own = Booked(shared[shared["fund"] == fund])
+        own = by_fund.get(fund, Booked())
         totals = {
             Account.PREMIUMS: own.total(*_PREMIUMS),
             Account.CLAIMS: own.total(*_CLAIMS),

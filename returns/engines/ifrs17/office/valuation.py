@@ -40,7 +40,7 @@ def only(year_end: YearEnd, kept: np.ndarray) -> YearEnd:
     return year_end if kept.all() else with_policies(year_end, year_end.portfolio.frame[kept])
 
 
-def _insured(year_end: YearEnd, parts: Parts) -> tuple[YearEnd, "pd.Categorical"]:
+def _insured(year_end: YearEnd, parts: Parts) -> tuple[YearEnd, "pd.Categorical[str]"]:
     """The policies within the standard, each labelled with the place of its part."""
     within = np.array([part.group != INVESTMENT_CONTRACTS for part in parts.names] + [False])[parts.codes]
     labels = pd.Categorical.from_codes(parts.codes[within], pd.Index(map(str, range(len(parts.names)))))

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,7 +26,6 @@ from returns.model.treaty import cessions
 from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.projection.timeline import share
 
-COLUMNS = ["basis", "class", "group", "treaty", "weight", "investment"]
 UNATTRIBUTABLE = ""
 """In place of a group."""
 
@@ -50,13 +51,22 @@ class Basis(StrEnum):
     RECOVERIES = "reinsured share of the claims"
 
 
+class Weight(NamedTuple):
+    basis: str
+    name: str
+    """The class."""
+    group: str
+    treaty: str
+    weight: float
+    investment: float = 0.0
+    """The part of the weight that is an investment component."""
+
+
 def _due(duration: Floats, until: Floats, before: Floats, after: Floats, frequency: Floats, arrears: Amounts) -> Floats:
     """Instalments of a yearly amount that may change at the anniversary between two durations."""
     anniversary, late = np.minimum(np.floor(duration + TIME_TOLERANCE) + 1, until), np.asarray(arrears, bool)
-    first, second = (
-        instalments_due(*span, frequency, late) for span in ((duration, anniversary), (anniversary, until))
-    )
-    return np.asarray(before * first + after * second)
+    first = instalments_due(duration, anniversary, frequency, late)
+    return np.asarray(before * first + after * instalments_due(anniversary, until, frequency, late))
 
 
 @dataclass(frozen=True)
@@ -76,26 +86,21 @@ class Weights:
         return self.rolled.movements
 
     def table(self) -> pd.DataFrame:
-        """Of COLUMNS. `investment` is the part of the weight that is an investment component."""
-        parts = [*self._numbers(), *self._regular(), *self._single(), *self._claims(), self._expected()]
-        table = pd.concat([each for each in parts if len(each)], ignore_index=True)
-        return table[table["weight"] > 0].groupby(COLUMNS[:4], as_index=False).sum()
+        parts = (self._numbers(), self._regular(), self._single(), self._claims(), self._expected())
+        table = pd.DataFrame(chain(*parts), columns=["basis", "class", "group", "treaty", "weight", "investment"])
+        return table[table["weight"] > 0].groupby(["basis", "class", "group", "treaty"], as_index=False).sum()
 
     def _total(
-        self,
-        basis: Basis,
-        policies: pd.DataFrame,
-        codes: Codes,
-        weight: Amounts,
-        within: Amounts = 0.0,
+        self, basis: Basis, policies: pd.DataFrame, codes: Codes, weight: Amounts, within: Amounts = 0.0,
         treaty: str = "",
-    ) -> pd.DataFrame:
-        rows = pd.DataFrame({"class": policies["class"].array, "code": codes, "weight": weight, "investment": within})
-        rows = rows[(rows["weight"] > 0) & (codes != NO_GROUP)]
-        total = rows.groupby(["class", "code"], observed=True, as_index=False).sum().astype({"class": str})
-        return total.assign(basis=str(basis), group=[self.names[code] for code in total["code"]], treaty=treaty)[
-            COLUMNS
-        ]
+    ) -> Iterator[Weight]:  # fmt: skip
+        classes, groups = policies["class"].astype("category").cat, len(self.names)
+        counted = (np.asarray(weight) > 0) & (codes != NO_GROUP)
+        cells = (classes.codes.to_numpy(np.intp) * groups + codes)[counted]
+        totals, repaid = (np.bincount(cells, np.broadcast_to(each, len(codes))[counted]) for each in (weight, within))
+        for cell in np.flatnonzero(totals):
+            name, group = classes.categories[cell // groups], self.names[cell % groups]
+            yield Weight(basis.value, name, group, treaty, totals[cell], repaid[cell])
 
     def _treaties(self, policies: pd.DataFrame) -> Iterator[tuple[str, Floats, Floats]]:
         """Each treaty's share of each policy: on original terms, and on risk premiums."""
@@ -111,25 +116,27 @@ class Weights:
     def _with_ceded(
         self, basis: Basis, policies: pd.DataFrame, codes: Codes, weight: Floats, within: Amounts = 0.0,
         at_risk: Amounts = 0.0,
-    ) -> Iterator[pd.DataFrame]:  # fmt: skip
+    ) -> Iterator[Weight]:  # fmt: skip
         """`at_risk` is the whole sum at risk on the deaths."""
-        yield self._total(basis, policies, codes, weight, within)
+        yield from self._total(basis, policies, codes, weight, within)
         ceded = Basis.CEDED_PREMIUMS if basis in (Basis.PREMIUMS, Basis.SINGLE_PREMIUMS) else Basis.RECOVERIES
         for treaty, original, risk in self._treaties(policies):
-            yield self._total(ceded, policies, codes, original * weight + risk * at_risk, original * within, treaty)
+            yield from self._total(
+                ceded, policies, codes, original * weight + risk * at_risk, original * within, treaty
+            )
 
-    def _numbers(self) -> Iterator[pd.DataFrame]:
+    def _numbers(self) -> Iterator[Weight]:
         movements, members, new = self._movements, self.members, self.written.policies
         for policies, codes in ((movements.before, members.opening), (movements.after, members.closing)):
-            yield self._total(Basis.POLICIES, policies, codes, policies["count"].to_numpy())
-        yield self._total(Basis.NEW_POLICIES, new, members.new, new["count"].to_numpy())
+            yield from self._total(Basis.POLICIES, policies, codes, policies["count"].to_numpy())
+        yield from self._total(Basis.NEW_POLICIES, new, members.new, new["count"].to_numpy())
         passing = (movements.leavers["count"] * (self._contract < 0)).to_numpy()
         for basis in (Basis.POLICIES, Basis.NEW_POLICIES):
-            yield self._total(basis, self._leavers, members.leavers, passing)
+            yield from self._total(basis, self._leavers, members.leavers, passing)
 
     def _instalments(
         self, start: pd.DataFrame, end: pd.DataFrame, codes: Codes, count: Floats, since: Floats, until: Floats
-    ) -> Iterator[pd.DataFrame]:
+    ) -> Iterator[Weight]:
         """The premiums and annuities of policies that were in force between two durations."""
 
         def premium(policies: pd.DataFrame) -> Floats:
@@ -145,7 +152,7 @@ class Weights:
         annuities = _due(since, until, annuity(start), annuity(end), *timing)
         yield from self._with_ceded(Basis.ANNUITIES, start, codes, count * annuities)
 
-    def _regular(self) -> Iterator[pd.DataFrame]:
+    def _regular(self) -> Iterator[Weight]:
         movements, spells, members = self._movements, self.rolled.spells, self.members
         start, as_single = spells.start, self.written.single_premiums > 0
         yield from self._instalments(
@@ -175,13 +182,13 @@ class Weights:
                 Basis.PREMIUMS, movements.after.iloc[at[at >= 0]], members.closing[at[at >= 0]], arrears
             )
 
-    def _single(self) -> Iterator[pd.DataFrame]:
+    def _single(self) -> Iterator[Weight]:
         movements, members, written = self._movements, self.members, self.written
         yield from self._with_ceded(Basis.SINGLE_PREMIUMS, written.policies, members.new, written.single_premiums)
         changed = movements.arrivals.vested.copy()
         if movements.alterations is not None:
             changed += movements.after["policy_id"].isin(movements.alterations["policy_id"]).to_numpy()
-        yield self._total(Basis.ALTERED, movements.after, members.closing, changed)
+        yield from self._total(Basis.ALTERED, movements.after, members.closing, changed)
 
     @cached_property
     def _contract(self) -> Codes:
@@ -212,7 +219,15 @@ class Weights:
             risk_reinsured=risk,
         )
 
-    def _claims(self) -> Iterator[pd.DataFrame]:
+    def _fund_at_exit(self) -> Floats:
+        """For each exit of an opening linked policy, its units as they were rolled forward. Missing for any other."""
+        end, fund = self.rolled.spells.end, np.full(len(self._movements.leavers), np.nan)
+        is_last = (end["leaver"] >= 0) & (end["ended"] == end["cause"]) & (end["type"] == PolicyType.UNIT_LINKED)
+        own = end[["leaver", "unit_value", "capital_value", "count"]][is_last]
+        fund[own["leaver"].to_numpy()] = (own["unit_value"] + own["capital_value"]) * own["count"]
+        return fund
+
+    def _claims(self) -> Iterator[Weight]:
         """What each exit was paid or, if that is not given, what it was expected to be."""
         exits, policies, codes = self._movements.leavers, self._leavers, self.members.leavers
         each = Claims(*(np.append(line, 0.0)[self._contract] for line in self.claims))
@@ -225,7 +240,10 @@ class Weights:
         deaths = paid(Cause.DEATH, np.where(self._contract >= 0, each.on_death, policies["sum_assured"]))
         at_risk = share(each.risk_recovery, each.on_death * policies["risk_reinsured"].to_numpy())
         at_risk = deaths * np.where(self._contract >= 0, at_risk, 1.0)
-        repaid = deaths * share(each.investment_on_death, each.on_death)
+        fund = self._fund_at_exit()
+        repaid = np.where(
+            np.isnan(fund), deaths * share(each.investment_on_death, each.on_death), np.fmin(deaths, fund)
+        )
         yield from self._with_ceded(Basis.DEATHS, policies, codes, deaths, repaid, at_risk)
         maturities = paid(Cause.MATURITY, each.at_term)
         yield from self._with_ceded(Basis.MATURITIES, policies, codes, maturities, maturities)
@@ -238,7 +256,7 @@ class Weights:
             was = self._movements.before.iloc[at]
             yield from self._with_ceded(Basis.SURRENDERS, was, self.members.opening[at], amounts, amounts)
 
-    def _expected(self) -> pd.DataFrame:
+    def _expected(self) -> Iterator[Weight]:
         rows: list[tuple[Basis, str, str, str, Floats]] = []
         for projected in self.expected:
             for (name, part, _), lines in projected.issued.items():
@@ -256,5 +274,5 @@ class Weights:
                     (Basis.COMMISSION_RECEIVED, name, part.group, treaty, ceded.commission),
                     (Basis.CEDED_COVER, name, part.group, treaty, cover),
                 ]
-        in_year = [(str(basis), *about, float(line[: self.per_year].sum()), 0.0) for basis, *about, line in rows]
-        return pd.DataFrame(in_year, columns=COLUMNS)
+        for basis, name, group, treaty, line in rows:
+            yield Weight(basis.value, name, group, treaty, float(line[: self.per_year].sum()))
