@@ -10,6 +10,7 @@ from returns import workers
 from returns.checks import Check
 from returns.engines.ifrs17 import beside_profit
 from returns.engines.ifrs17.bridges import Bridges
+from returns.engines.ifrs17.office.footing import is_unsold
 from returns.engines.ifrs17.office.profile import profile
 from returns.engines.ifrs17.office.results import OfficeYear
 from returns.engines.ifrs17.office.year import office_year
@@ -65,6 +66,12 @@ class FifthMethod:
             "risk_adjustment": found.risk_adjustment,
             "csm_released": found.csm_released,
         }
+
+    @staticmethod
+    def policy_warnings(policy: YearEnd) -> list[str]:
+        if is_unsold(policy.portfolio.frame).all():
+            return []
+        return ["A policy in force has no CSM apart from its group, so its own is estimated by fair value."]
 
     def with_settings(self, report: Report) -> Report:
         terms = self.given.terms

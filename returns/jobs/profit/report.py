@@ -66,6 +66,7 @@ def profit_report(reader: Reader, method: str | None = None, policy_id: str | No
         policy = shared.one_policy(office, policy_id)
         run = outlook.profile(policy, among=office.closing)
         report = _with_profile_alone(report, f"policy {policy_id}", run, ifrs17(policy))
+        report = replace(report, warnings=[*report.warnings, *fifth.policy_warnings(policy)]) if fifth else report
     elif lacking:
         report = replace(
             report, warnings=[*report.warnings, f"The year's actual profit is left out: it needs {', '.join(lacking)}."]
