@@ -17,11 +17,9 @@ PICTURES = Path(__file__).parent.parent / "docs" / "pictures"
 
 
 def report_page(scratch: Path) -> Image.Image:
-    """The page that gives the findings, which may follow a cover."""
     returns.solvency(INPUTS / "sample-office.xlsx", out=scratch / "run", formats="pdf")
     with pdfplumber.open(scratch / "run" / "report.pdf") as report:
-        page = next(each for each in report.pages if "Summary" in each.extract_text().splitlines())
-        return page.to_image(resolution=110, antialias=True).original
+        return report.pages[0].to_image(resolution=110, antialias=True).original
 
 
 def app_page(scratch: Path) -> Image.Image:

@@ -22,7 +22,7 @@ OPTIONS = {
     "currency": Option("Currency", "As in EUR. If no sheet says, pounds."),
     "date": Option("Valuation date", "As in 31 Dec 2025."),
     "interest": Option("Interest", "As in 4%."),
-    "mortality": Option("Mortality", "A table such as AM92, or one of your files."),
+    "mortality": Option("Mortality", "As in AM92, or your own file's name."),
     "regime": Option("Regime", "", {"uk": "Solvency UK", "eu": "Solvency II", "eu-2027": "Solvency II, from 2027"}),
     "curve": Option("Risk-free curve", "EIOPA's workbook or spot rates, added as a further file.", is_file=True),
     "curve_name": Option("Curve name", "If the file has several, as in Euro."),
@@ -107,7 +107,7 @@ class FollowOn:
     label: str
     make: Callable[[Path, Path, Path], object]
     after: tuple[str, ...]
-    """The jobs on whose runs it is offered."""
+    """The jobs on whose runs it is offered. They must keep a copy of their input."""
 
 
 FOLLOW_ONS: dict[str, FollowOn] = {}

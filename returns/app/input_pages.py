@@ -4,6 +4,7 @@ import hashlib
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
+from zipfile import is_zipfile
 
 from starlette.responses import Response
 
@@ -92,6 +93,7 @@ def _input_page(site: Site, given: Input, checked: dict[str, Any]) -> Response:
         input=given,
         problems=checked["problems"],
         jobs=[jobs[name] for name in JOBS if name in jobs],
+        further=_further_files(given, checked),
         unmatched=_unmatched(checked),
         can_map=bool(checked.get("columns")),
         in_doubt=flagged,
@@ -99,10 +101,16 @@ def _input_page(site: Site, given: Input, checked: dict[str, Any]) -> Response:
         runs=runs,
         last_options=last_options,
         running=[each for each in site.tasks.running() if each.job],
-        is_markable=given.source.lower().endswith((".xlsx", ".xlsm")),
+        is_markable=_is_markable(given),
         kinds=KINDS,
         TOGETHER=TOGETHER,
     )
+
+
+def _further_files(given: Input, checked: dict[str, Any]) -> list[str]:
+    """Those that an option may name."""
+    sheets = {each["yours"] for each in checked.get("sheets", ()) if each["means"] and given.source == TOGETHER}
+    return [name for name in given.sources if name not in (given.source, TOGETHER) and Path(name).stem not in sheets]
 
 
 def _unmatched(checked: dict[str, Any]) -> dict[str, int]:
@@ -155,15 +163,17 @@ def settle(site: Site, form: Form, input_id: str) -> Response:
     return site.go("inputs", input_id)
 
 
+def _is_markable(given: Input) -> bool:
+    return given.source.lower().endswith((".xlsx", ".xlsm")) and is_zipfile(given.path_of(given.source))
+
+
 def marked(site: Site, query: Form, input_id: str) -> Response:
     given = input_of(site, input_id)
     if not given.source:
         raise not_found()
     source = Path(given.source)
-    if source.suffix.lower() in (".xlsx", ".xlsm"):
-        name = f"{source.stem.partition(' (marked)')[0]} (marked){source.suffix}"
-    else:
-        name = "problems.xlsx"
+    copy = f"{source.stem.partition(' (marked)')[0]} (marked){source.suffix}"
+    name = copy if _is_markable(given) else "problems.xlsx"
     return site.made_for_download(name, lambda path: site.tasks.result_of("Marking", partial(work.check, given, path)))
 
 

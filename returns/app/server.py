@@ -47,9 +47,9 @@ class Server(uvicorn.Server):
 
 def serve(folder: Path, port: int, browser: bool) -> None:
     """Until it is interrupted."""
-    # Left to itself, this signal would end the process before its unfinished files were cleared away.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), prepared(folder, port) as server:
+        # Left to itself, this signal would end the process before its unfinished files were cleared away.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         print(server.address)
         print(f"Inputs and runs are kept in {server.site.folder.root}")
         print("Leave this window open while you work. To stop, close it or press Ctrl+C.", flush=True)

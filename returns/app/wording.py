@@ -53,6 +53,8 @@ def listed(names: list[str]) -> str:
 
 
 def figure(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return f"{value:,.0f}"
     if isinstance(value, float):
         return f"{value:,.2f}" if abs(value) >= 100 else f"{value:.6g}"
     return "" if value is None else str(value)

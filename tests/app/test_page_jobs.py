@@ -53,6 +53,14 @@ def test_a_confined_input_reads_a_named_file_from_its_own_folder_or_not_at_all(t
     assert messages("C:\\Tables\\rates.csv") == ""
 
 
+def test_a_runs_copy_of_its_input_still_finds_the_files_that_it_names(tmp_path):
+    (tmp_path / "inputs" / "tables").mkdir(parents=True)
+    (tmp_path / "inputs" / "list.csv").write_bytes(LIST)
+    (tmp_path / "inputs" / "tables" / "rates.csv").write_text(TABLE)
+    with confined_to(tmp_path):
+        assert returns.check(tmp_path / "inputs" / "list.csv", interest="4%", mortality="tables/rates.csv").empty
+
+
 def test_two_paths_that_end_alike_are_not_taken_for_one_file(tmp_path):
     (tmp_path / "list.csv").write_bytes(LIST)
     (tmp_path / "rates.csv").write_text(TABLE)
@@ -145,6 +153,12 @@ def test_files_that_come_together_are_told_apart_and_a_run_can_be_followed_on(cl
     run = client.run(given, "prepare")
     monkeypatch.setitem(catalogue.FOLLOW_ONS, "next.xlsx", catalogue.FollowOn("Carry on", copy_of_input, ("prepare",)))
     assert "Carry on" in client.get(run).text and client.get(f"{run}/next/next.xlsx").content == workbook
+
+
+@pytest.mark.sweep
+def test_a_file_that_cannot_be_opened_gets_its_message_and_no_jobs(client):
+    page = client.settled(client.drop({"cut.xlsx": b"PK\x03\x04 and no more"}).next_path)
+    assert "damaged or cut short" in page and "marked copy" not in page and "Run " not in page
 
 
 @pytest.mark.sweep

@@ -62,7 +62,9 @@ class Book:
         """A further file that the input names, which is recorded. It is sought by the input, then from here."""
         name = kept_name(typed)
         places = (self.folder / name, self.folder / typed.replace("\\", "/"), Path(typed))
-        path = confinement.file_named(typed) or next((place for place in places if place.is_file()), places[1])
+        path = confinement.file_named(typed, places[0]) or next(
+            (place for place in places if place.is_file()), places[1]
+        )
         self.record(name, self.read(path))
         return path
 

@@ -34,10 +34,15 @@ def check(path: Path) -> None:
         )
 
 
-def file_named(typed: str) -> Path | None:
-    """The folder's file of that name, whatever path is typed before it. None unless reading is confined."""
+def file_named(typed: str, kept: Path) -> Path | None:
+    """The folder's file of that name, whatever path is typed before it. None unless reading is confined.
+
+    `kept` is where a run's copy of its input would have it.
+    """
     if (confinement := _current.get()) is None:
         return None
+    if kept.parent.resolve() != confinement.folder and kept.is_file():
+        return kept
     path = PureWindowsPath(typed)
     name = path.name.casefold()
     # Last year's curve and this year's may differ only in their folders.
