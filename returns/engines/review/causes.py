@@ -6,7 +6,7 @@ A figure is suspected if changing it alone mends a relation and breaks none. The
 import math
 from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from returns.engines.review.published import STANDARD_FORMULA, UK_SCR
 from returns.engines.review.relations import Amount, Amounts, Comparison, Relation, compare
@@ -17,6 +17,7 @@ _SLIPS_OF_POINT = (10, 0.1, 100, 0.01)
 _MOST_NAMED, _MOST_STEPS = 4, 30
 _EXPECTED = (Code(STANDARD_FORMULA, "R0130", "C0100"), Code(UK_SCR, "R0422", "C0010"))
 """Every insurer has operational risk, so where it is blank it is the likeliest figure to have been left out."""
+_TRANSPOSED = "two digits transposed"
 _CHANCE = 10
 """Two digits swapped prove nothing unless they alter the figure by this many times the allowance."""
 
@@ -53,7 +54,11 @@ def findings(comparisons: Sequence[Comparison], amounts: Amounts, filing: Filing
         strongest = max(each.strength for each in theories)
         best = [each for each in theories if each.strength == strongest]
         rivals = [each for each in best if each.mends == best[0].mends]
-        found.append(inquiry.concluded(rivals))
+        finding = inquiry.concluded(rivals)
+        # Among many digits, some pair may fit by chance.
+        if finding.cause == _TRANSPOSED and sum(each.mends == best[0].mends for each in theories) > 1:
+            finding = replace(finding, cause=f"{_TRANSPOSED}, unless another figure in the same formula is wrong")
+        found.append(finding)
     return found + inquiry.unexplained()
 
 
@@ -108,12 +113,12 @@ class _Inquiry:
             yield Amount(-value, rounding), "a wrong sign"
             for other in self._transposed(cell):
                 if cell.is_ratio or abs(other - value) > _CHANCE * min(each.allowance for each in failing):
-                    yield Amount(other, rounding), "two digits transposed"
+                    yield Amount(other, rounding), _TRANSPOSED
             if cell.is_ratio:
                 yield Amount(value + rounding, rounding), "the ratio is cut short, and not rounded"
         solved = (_solved(each.relation, cell, self._amounts) for each in failing)
-        if closest := min((each for each in solved if each), key=lambda each: each.rounding, default=None):
-            yield closest, "a figure left out" if not value and cell in _EXPECTED else ""
+        for amount in sorted(filter(None, solved), key=lambda each: each.rounding):
+            yield amount, "a figure left out" if not value and cell in _EXPECTED else ""
 
     def _transposed(self, cell: Code) -> Iterator[float]:
         if (figure := self._filing.figures.get(cell)) is None:
@@ -160,8 +165,12 @@ class _Inquiry:
 
 
 def _divided(amount: Amount, factor: float) -> Amount:
-    """A figure that is too large may have been rounded before it was multiplied, so its rounding never shrinks."""
-    return Amount(amount.value / factor, amount.rounding * max(1, 1 / factor))
+    """A figure that ends in the factor's noughts was rounded before it was multiplied, and so keeps its rounding."""
+    value = amount.value / factor
+    is_padded = (
+        factor > 1 and amount.rounding and abs(math.remainder(value, 2 * amount.rounding)) < 1e-6 * amount.rounding
+    )
+    return Amount(value, amount.rounding if is_padded else amount.rounding / factor)
 
 
 def _hint(comparison: Comparison) -> str:

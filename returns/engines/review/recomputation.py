@@ -20,6 +20,7 @@ _NEVER_NIL = {
     filings.MCR: ("R0300", "R0310", "R0320", "R0330", "R0340", "R0400"),
 }
 """Where one of these is not printed it is missing, and not nil."""
+_NO_PARTS = "What it is worked from is not printed."
 WORKED_OUT = "not printed, and worked out from other figures"
 
 
@@ -56,12 +57,20 @@ def recompute(filing: Filing, of_templates: Iterable[Relation], rules: Rules) ->
     relied_on = {cell for each in plan.relations if each.cell in filing.figures for cell in each.operands}
     if lacking := [cell for cell in figures.derived if cell in relied_on or _is_never_nil(cell)]:
         plan.gaps += [Gap(cell, figures.derived[cell].what, f"It is {WORKED_OUT}.") for cell in lacking]
-        more = f" and {len(lacking) - 3} more" if len(lacking) > 3 else ""
-        plan.remarks.append(f"left out, and worked out from other figures: {', '.join(map(str, lacking[:3]))}{more}.")
+        plan.remarks.append(f"left out, and worked out from other figures: {_some(lacking)}.")
+    # These two templates always show their parts.
+    itemised = (filing.template(filings.BALANCE_SHEET), filing.template(filings.OWN_FUNDS))
+    if bare := [gap.cell for gap in plan.gaps if gap.why == _NO_PARTS and gap.cell.template in itemised]:
+        plan.remarks.append(f"a figure may have been left out, since these have no parts: {_some(bare)}.")
     added = {cell: Figure(figures.amounts[cell].value, 1.0, WORKED_OUT) for cell in figures.derived}
     completed = replace(filing, figures={**filing.figures, **added})
     found = findings(comparisons, figures.amounts, filing)
     return Recomputation(filing, completed, comparisons, found, plan.gaps, plan.remarks)
+
+
+def _some(cells: Sequence[Code]) -> str:
+    names = list(dict.fromkeys(map(str, cells)))
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def _is_never_nil(cell: Code) -> bool:
@@ -107,7 +116,7 @@ class _Figures:
         # What is eligible in a tier needs the tiers, and not only the requirement that limits them.
         is_tier = is_about(relation.cell.template, filings.OWN_FUNDS) and relation.cell.row in ("R0540", "R0550")
         parts = [cell for cell in relation.operands if not (is_tier and _is_never_nil(cell))]
-        return "" if any(cell in self.amounts for cell in parts) else "What it is worked from is not printed."
+        return "" if any(cell in self.amounts for cell in parts) else _NO_PARTS
 
     def is_to_be_tested(self, relation: Relation) -> bool:
         """A figure that was worked out would only agree with its own formula. One that is left out is nil."""

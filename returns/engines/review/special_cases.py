@@ -27,6 +27,7 @@ _TAKEN_AS_PRINTED = {
         "Counterparty default risk": ("R0020", "C0110"), "Health risk": ("R0040", "C0110"),
         "Non-life risk": ("R0050", "C0110"), "Operational risk": ("R0130", "C0100"),
         "The loss absorbed by provisions": ("R0140", "C0100"), "The loss absorbed by tax": ("R0150", "C0100"),
+        "The most that tax could absorb": ("R0690", "C0130"),
     },
     UK_SCR: {
         "Operational risk": ("R0422", "C0010"), "The loss absorbed by provisions": ("R0440", "C0010"),

@@ -116,6 +116,12 @@ def test_a_composite():
     assert "S.28.02.01 R0400 C0130" in failures(review({"S.28.02.01 R0400 C0130": 4400}, composite))[0]
 
 
+def test_a_total_without_its_parts_and_parts_without_their_total_are_warned_of():
+    result = review({f"{SHEET} R0110 C0010": None, f"{SHEET} R0130 C0010": None})
+    assert {f"{SHEET} R0100 C0010", f"{SHEET} R0130 C0010"} <= set(by_cell(result["not_recomputed"], "why"))
+    assert "R0130" in result.warnings[0] and "R0100" in result.warnings[1]
+
+
 def test_a_missing_template_is_said_to_be_so():
     result = review(base=without(SCR))
     assert result.passed and f"{SCR} is not among the templates." in set(result["not_recomputed"]["why"])
