@@ -105,9 +105,9 @@ DOUBTED = [
     (sheets(FLOWS.replace("100,,1", "100,30,1")), "cell G5: this is not used"),
     (sheets(FLOWS.replace("120,1", "120,")), "cell H2: this is blank"),
     (sheets(FLOWS.removesuffix("1") + "0"), "claims after year 2 but no coverage units"),
-    (sheets(groups="group,csm\ng,0"), "If it is new, leave both blank"),
+    (sheets(groups="group,csm,locked_at\ng,0,0"), "If it is new, leave both blank"),
     (sheets(groups="group,profitability\ng,onerous"), "labelled onerous, but has a CSM"),
-    (sheets(groups="group,oci,csm,accumulated_oci\ng,yes,10,25"), "differs by £25"),
+    (sheets(groups="group,oci,csm,accumulated_oci,locked_at\ng,yes,10,25,0"), "differs by £25"),
     (sheets(TWO, groups="group,held\nt,yes"), "recovers no group's losses"),
     (sheets(having("investment_return", *"11111"), groups="group,model\ng,vfa"), "No time value"),
 ]

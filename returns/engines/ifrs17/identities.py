@@ -30,7 +30,7 @@ _CAPTIONS = {
     "agree.cash": ("The two reconciliations have the same cash flows", *_BOTH),
     "agree.finance": ("The two reconciliations have the same finance expense", *_BOTH),
     "agree.service": ("The two reconciliations have the same service result", *_BOTH),
-    "liability": ("Cash, the service result and finance explain the liability", "Opening and those", "Closing"),
+    "liability": ("Cash, the service result and finance explain the liability", *_ROLLED),
     "revenue": ("Paragraph 106 totals the revenue", "Paragraph 106", "Paragraph 100"),
     "new.line": ("Paragraph 107 is the line for new contracts", "Paragraph 107", "Paragraph 101"),
     "new.loss": ("Paragraph 107 totals the initial loss", "Paragraph 107", "Initial loss"),

@@ -42,7 +42,9 @@ class _Scales:
         return self._names[key]
 
 
-def closing_tables(measured: Sequence[Measured], year: int, waiting: Sequence[History] = ()) -> dict[str, pd.DataFrame]:
+def closing_tables(
+    measured: Sequence[Measured], year: int, waiting: Sequence[History] = (), curves_for_all: Sequence[Curve] = ()
+) -> dict[str, pd.DataFrame]:
     """Of the groups that have anything left at the year's end, and those `waiting`, which start then or later."""
     scales, starting = _Scales(), {history.group.name for history in waiting}
     continuing = {each.group.name for each in measured if each.year > year or _has_anything_left(each, year)}
@@ -58,6 +60,8 @@ def closing_tables(measured: Sequence[Measured], year: int, waiting: Sequence[Hi
     names = {each.group.name for each in left} | starting
     later = (each for each in measured if each.year > year and each.group.name in names)
     curves |= {(each.group.name, each.carried.curve.dated): each.carried.curve for each in later}
+    own = {key: curve for key, curve in curves.items() if curve not in curves_for_all}
+    curves = {("", curve.dated): curve for curve in curves_for_all} | own
     rates = [(name, dated, scales.rate_or_name(curve)) for (name, dated), curve in curves.items()]
     treaties = _treaties([*(each.group for each in left), *(history.group for history in waiting)])
     return {

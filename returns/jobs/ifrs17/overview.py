@@ -46,7 +46,10 @@ _YEARS = {
 }
 
 
-def findings(years: Sequence[Measured], income: "pd.Series[float]", style: Style) -> Findings:
+def findings(
+    years: Sequence[Measured], income: "pd.Series[float]", style: Style, last_year: "pd.Series[float] | None" = None
+) -> Findings:
+    since = [] if last_year is None else [_profit_moved(income, last_year)]
     issued = [year for year in years if not year.group.held]
     opening, closing = sum(year.opening.csm for year in issued), sum(year.closing.csm for year in issued)
     steps = {
@@ -56,7 +59,7 @@ def findings(years: Sequence[Measured], income: "pd.Series[float]", style: Style
         "releases to profit": -sum(year.service.csm_released for year in issued),
     }
     if not (causes := _amounts(steps)):
-        return Findings(list(_found(issued, income)))
+        return Findings(list(_found(issued, income)), since)
     moved = (
         f"The contractual service margin (CSM), which is profit not yet earned, {change(opening, closing)}, and stands "
         f"at {money(closing)} before reinsurance. That comes from {causes}."
@@ -65,7 +68,23 @@ def findings(years: Sequence[Measured], income: "pd.Series[float]", style: Style
     bars = {"Opening": opening} | {name.capitalize(): step for name, step in steps.items()} | {"Closing": closing}
     series = {"CSM": [amount / divisor for amount in bars.values()]}
     chart = Chart("The CSM of contracts issued", ChartKind.WATERFALL, "", unit, list(bars), series)
-    return Findings(list(_found(issued, income)), [moved], chart=chart)
+    return Findings(list(_found(issued, income)), [*since, moved], chart=chart)
+
+
+def named(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return listed([*names[:_MOST_NAMED], f"{more} more"] if more > 0 else names)
+
+
+def _sources(income: "pd.Series[float]") -> tuple[float, float, float]:
+    return income["service_result"], income["investment_return"] - income["finance_expense"], -income["other_and_tax"]
+
+
+def _profit_moved(income: "pd.Series[float]", last_year: "pd.Series[float]") -> str:
+    names = ("the service result", "the net financial result", "other income less expenses")
+    pairs = zip(names, _sources(last_year), _sources(income), strict=True)
+    causes = listed([f"{name} {change(before, now)}" for name, before, now in pairs if abs(now - before) >= 0.5])
+    return f"The result {change(last_year['profit'], income['profit'])}{': ' if causes else ''}{causes}."
 
 
 def _amounts(amounts: Mapping[str, float]) -> str:
@@ -77,21 +96,21 @@ def _found(issued: Sequence[Measured], income: "pd.Series[float]") -> Iterator[s
     profit = income["profit"]
     result = f"a {'loss' if profit < 0 else 'profit'} of {money(abs(profit))}" if abs(profit) >= 0.5 else "nil"
     yield f"The year's result is {result}, on insurance revenue of {money(income['revenue'])}."
-    sources = {
-        "an insurance service result": income["service_result"],
-        "a net financial result": income["investment_return"] - income["finance_expense"],
-        "other items": -income["other_and_tax"],
-    }
-    if parts := _amounts(sources):
+    names = ("an insurance service result", "a net financial result", "other items")
+    if parts := _amounts(dict(zip(names, _sources(income), strict=True))):
         yield f"It is made up of {parts}."
+    if (losses := sum(year.losses for year in issued)) >= 0.5:
+        yield f"The service result bears {money(losses)} of losses on onerous groups, before reinsurance."
+    elif losses <= -0.5:
+        yield f"The service result gains {money(-losses)} from the reversal of earlier losses, before reinsurance."
+    if abs(oci := income["oci"]) >= 0.5:
+        yield f"Other comprehensive income, which is outside profit or loss, is {money(oci)}."
     if onerous := [year for year in issued if year.closing.loss_component >= 0.5]:
-        names = [year.group.name for year in sorted(onerous, key=lambda year: -year.closing.loss_component)]
-        if len(names) > _MOST_NAMED:
-            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+        groups = [year.group.name for year in sorted(onerous, key=lambda year: -year.closing.loss_component)]
         loss = sum(year.closing.loss_component for year in onerous)
         yield (
             f"{counted(len(onerous), 'group is', 'groups are')} onerous, with {money(loss)} of future losses already "
-            f"charged: {listed(names)}."
+            f"charged: {named(groups)}."
         )
 
 

@@ -8,17 +8,18 @@ import pandas as pd
 from returns import currency, progress
 from returns.engines.ifrs17.measurement import measure
 from returns.engines.ifrs17.transition import margin_before_release, opened, with_loss_recovery
-from returns.engines.ifrs17.values import current_less_locked
 from returns.errors import InputError, Problem
+from returns.jobs.ifrs17 import doubts
 from returns.jobs.ifrs17.closing import closing_tables
+from returns.jobs.ifrs17.overview import named
 from returns.jobs.ifrs17.statements import statements
-from returns.jobs.parts.valuation import described
 from returns.loaders.sheets.reader import Reader
-from returns.model.ifrs17.groups import Model, StatedGroup, Transition
+from returns.model.ifrs17.estimates import Curve
+from returns.model.ifrs17.groups import StatedGroup, Transition
+from returns.model.ifrs17.measured import Measured
 from returns.model.ifrs17.ready_made import ReadyMade
 from returns.model.ifrs17.years import History, Item, Line
 from returns.reports.report import Paragraph, Report, Section
-from returns.reports.styles import Style, with_unit
 
 _METHOD = (
     "Premiums and acquisition costs fall at the start of a year, and claims and expenses at its end. Estimates are "
@@ -40,7 +41,7 @@ def ready_made_report(reader: Reader, given: ReadyMade) -> Report:
     measured = measure(histories)
     found = statements(measured, list(_items(histories)), given.year)
     waiting = [history for history in histories if history.years[0].year > given.year]
-    tables = {**found.tables, **closing_tables(measured, given.year, waiting)}
+    tables = {**found.tables, **closing_tables(measured, given.year, waiting, given.curves_for_all)}
     tables["closing_group_cash_flows"] = given.later_rows
     if not (transition := _transition_table(given.stated, histories)).empty:
         tables["transition"] = transition
@@ -51,15 +52,15 @@ def ready_made_report(reader: Reader, given: ReadyMade) -> Report:
         subject="Cash flows by group",
         period=f"Year {given.year}" if given.has_happened else f"Year {given.year}, as expected",
         headlines=found.headlines,
-        findings=found.findings,
+        findings=replace(found.findings, found=[*found.findings.found, *_scope(given, measured)]),
         sections=[*found.sections, Section("The basis", basis)],
         tables=tables,
         checks=found.checks,
-        warnings=[*map(str, reader.findings.warnings), *_warnings(histories), *found.warnings],
+        warnings=[*map(str, reader.findings.warnings), *doubts.warnings(histories, measured), *found.warnings],
         listings=["groups"],
         assumptions={
             "year": given.year,
-            "groups": {each.group.name: described(each.group) for each in given.stated},
+            "groups": {each.group.name: _assumed(each) for each in histories},
             "reading": reader.choices,
             "options": reader.options.as_saved(),
         },
@@ -124,24 +125,36 @@ def _opening_paragraphs(stated: Sequence[StatedGroup]) -> list[Paragraph]:
     return [Paragraph(text, "Opening balances")] if text else []
 
 
-def _warnings(histories: Sequence[History]) -> Iterator[str]:
-    unpriced = []
-    for history in histories:
-        group, opening = history.group, history.opening
-        estimate = opening.estimate if opening else history.years[0].new[0].estimate
-        if group.model is Model.VARIABLE_FEE and not estimate.options.any():
-            unpriced.append(group.name)
-        is_bare = opening and not (opening.balances.csm or opening.balances.loss_component)
-        if is_bare and group.transition is Transition.NONE and estimate.flows.premiums.any():
-            yield f'Group "{group.name}" opens with no CSM and no loss component. If it is new, leave both blank.'
-        if group.held and not group.covers:
-            yield f'The treaty "{group.name}" has no row on a sheet group_treaties, so it recovers no group\'s losses.'
-        if opening and group.oci and group.model is Model.GENERAL and opening.balances.oci is not None:
-            gap = opening.balances.oci - current_less_locked(group, opening)
-            if abs(gap) >= 1:
-                yield (
-                    f'The accumulated OCI of group "{group.name}" differs by {with_unit(abs(gap), Style.POUNDS)} from '
-                    "its value at current less locked-in rates. The first year moves that between OCI and profit."
-                )
-    if unpriced:
-        yield f"No time value of guarantees is given under options, so none is allowed for: {', '.join(unpriced)}."
+def _scope(given: ReadyMade, measured: Sequence[Measured]) -> Iterator[str]:
+    """What the year's statements leave out, or only assume."""
+    year = given.year
+    years = {each.group.name: one for each in given.histories for one in each.years if one.year == year}
+    active = [each for each in measured if each.year == year and (each.revenue or each.service_expenses)]
+    if any(each.finance.in_profit for each in active) and not any(each.investment_return for each in years.values()):
+        yield "The input gives no investment return for the year, so nothing is set against the finance expense."
+    if given.has_happened and (assumed := [each.group.name for each in active if not years[each.group.name].actual]):
+        yield f"With no row for what happened in year {year}, the cash flows are as expected for {named(assumed)}."
+    if later := [each.group.name for each in given.histories if each.years[0].year > year]:
+        yield f"The statements leave out what starts after year {year}: {named(later)}."
+    dates = (one.curve.dated for each in given.histories for one in each.years if one.curve)
+    if (latest := max(dates, default=year)) > year:
+        yield (
+            f"The rates run to year {latest:g}, but no cash flows are given as having happened after year {year}. "
+            "Later rates are used for later years only."
+        )
+
+
+def _assumed(history: History) -> dict[str, object]:
+    """What `diff` compares. Where the files are is no assumption."""
+    terms = {name: value for name, value in vars(history.group).items() if name != "origin"}
+    opening = history.opening
+    curves = (opening.curve if opening else history.years[0].new[0].curve, *(year.curve for year in history.years))
+    terms["rates"] = {f"as at {curve.dated:g}": _rate_or_name(curve) for curve in curves if curve}
+    if opening:
+        balances = vars(opening.balances).items()
+        terms["opening"] = {name: _rate_or_name(each) if isinstance(each, Curve) else each for name, each in balances}
+    return terms
+
+
+def _rate_or_name(curve: Curve) -> float | str:
+    return float(curve.spot.rates[0]) if len(curve.spot.rates) == 1 else curve.spot.name

@@ -47,8 +47,8 @@ def statements(measured: Sequence[Measured], items: Sequence[Item], year: int) -
     """
     disclosed, this_year = [disclose(each) for each in measured], [each for each in measured if each.year == year]
     groups, income = groups_table(measured), income_table(measured, items)
-    result = income.set_index("year").astype(float).loc[year]
-    assert isinstance(result, pd.Series)
+    results = dict(income.set_index("year").astype(float).iterrows())
+    result = results[year]
     style = _style(groups)
     forms = Forms(_in_style(regime("ifrs17"), style), form_figures(disclosed, items, year))
     sections = [
@@ -70,7 +70,7 @@ def statements(measured: Sequence[Measured], items: Sequence[Item], year: int) -
     }
     return Statements(
         headlines=_headlines(this_year, result, equity, style),
-        findings=overview.findings(this_year, result, style),
+        findings=overview.findings(this_year, result, style, results.get(year - 1)),
         sections=sections,
         tables=tables | closing_tables(measured, year),
         checks=[*forms.checks(), *identity_checks(disclosed)],

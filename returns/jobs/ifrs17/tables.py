@@ -32,6 +32,7 @@ def groups_table(measured: Sequence[Measured]) -> pd.DataFrame:
             records.append(_balances(year.group, 0, at, start) | dict.fromkeys(_RESULTS, 0.0))
         records.append(_balances(year.group, year.year, "year end", year.closing) | _results(year))
     frame = pd.DataFrame(records)
+    frame[frame.select_dtypes(float).columns] += 0.0  # A nil is never written as -0.0.
     return frame[[*_FIRST, *(name for name in frame if name not in _FIRST)]]
 
 

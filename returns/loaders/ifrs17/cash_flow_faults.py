@@ -1,5 +1,7 @@
 """What can be wrong with the sheet `group_cash_flows`: in a row, in a group's run of years, or for its model."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from returns.loaders.ifrs17.cash_flows import AMOUNTS, BALANCES, FLOWS, KEYS, OF_THE_PAST, Block, Dates
@@ -7,6 +9,8 @@ from returns.loaders.ifrs17.group_faults import has_amount
 from returns.loaders.ifrs17.sheets import FINANCIAL, LONGEST
 from returns.loaders.sheets.rows import Rows
 from returns.model.ifrs17.groups import Model, StatedGroup
+
+_OF_THE_ENTITY = ("investment_return", "investment_oci", "other_expenses")
 
 
 def reject_row_faults(rows: Rows) -> None:
@@ -58,6 +62,16 @@ def _reject_gaps(rows: Rows, name: str, block: Block, earlier: Block | None) -> 
         message = f'group "{name}" has no row for year {lacking[0]} as at {min(block.as_at, lacking[0])}.'
         remedy = "A date gives all its remaining years: add the row, with 0 if there is nothing."
         rows.problem(row, "year", f"{message} {remedy}")
+
+
+def reject_mixed_dates(rows: Rows, groups: Mapping[str, Dates]) -> None:
+    """One group's years from 0 and another's from 2024 would never be added together."""
+    firsts = {name: dates.first for name, dates in groups.items()}
+    earliest = min((block.as_at for block in firsts.values()), default=0)
+    for name, block in firsts.items():
+        if block.as_at - earliest > LONGEST:
+            message = f'group "{name}" starts over {LONGEST} years after another, which starts at {earliest}.'
+            rows.problem(block.rows[0], "as_at", f"{message} Count all groups' years in the same way.")
 
 
 def reject_group_faults(rows: Rows, stated: StatedGroup, dates: Dates) -> None:
@@ -112,7 +126,7 @@ def _is_active(block: Block, year: int) -> bool:
 
 def warn_of_doubts(rows: Rows, groups: list[Dates]) -> None:
     """Blanks and absent rows that may not mean what they are taken to."""
-    blanks: dict[str, list[int]] = {name: [] for name in (*FLOWS, *BALANCES, "units")}
+    blanks: dict[str, list[int]] = {name: [] for name in (*FLOWS, *_OF_THE_ENTITY, *BALANCES, "units")}
     restated: dict[str, list[int]] = {name: [] for name in BALANCES}
     unhappened = []
     for dates in groups:
@@ -120,8 +134,8 @@ def warn_of_doubts(rows: Rows, groups: list[Dates]) -> None:
         for earlier, block in dates.revisions():
             if block.as_at not in block.years and block.as_at in earlier.years:
                 unhappened.append(int(block.rows[0]))
-            for name in (*FLOWS, *BALANCES):
-                blanks[name] += _newly_blank(block if name in FLOWS else block.future, earlier, name)
+            for name in (*FLOWS, *_OF_THE_ENTITY, *BALANCES):
+                blanks[name] += _newly_blank(block.future if name in BALANCES else block, earlier, name)
             for name in BALANCES:
                 given, expected = block.cell(name, block.as_at), earlier.cell(name, block.as_at) or 0.0
                 if given is not None and not np.isclose(given, expected):

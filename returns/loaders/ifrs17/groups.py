@@ -134,10 +134,20 @@ class _Row:
             )
         elif len(curves) > 1 and dated is None and is_used:
             self._problem("group_rates has more than one curve that could be locked in. Give locked_at.")
+        elif curves and dated is None and is_used and curves[0].dated == self.start:
+            message = (
+                f'group "{group.name}" was already open, but has no rates from its recognition, so those of its '
+                "opening date are locked in. Give locked_at and locked_rate, or just locked_at if that is right."
+            )
+            self.rows.warn(self.rows.frame.index == self.row, self._date_column, message)
         return curves[-1] if curves else None
 
     def _problem(self, message: str) -> None:
-        self.rows.problem(self.row, "locked_at" if "locked_at" in self.rows.present else "group", message)
+        self.rows.problem(self.row, self._date_column, message)
+
+    @property
+    def _date_column(self) -> str:
+        return "locked_at" if "locked_at" in self.rows.present else "group"
 
     def _past(self) -> Past | None:
         if not _has_past(self.record):

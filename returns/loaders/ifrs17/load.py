@@ -6,6 +6,7 @@ import pandas as pd
 
 from returns.loaders.ifrs17.cash_flow_faults import (
     reject_group_faults,
+    reject_mixed_dates,
     reject_row_faults,
     warn_of_doubts,
     years_are_whole,
@@ -48,7 +49,8 @@ def load_ready_made(reader: Reader) -> ReadyMade:
     happened = [date for dates in groups.values() for date in list(dates.final)[1:]]
     year = max(happened, default=min(dates.first.as_at for dates in groups.values()) + 1)
     histories = [_history(rows, stated[name], dates, rates) for name, dates in groups.items()]
-    return ReadyMade(list(stated.values()), histories, year, bool(happened), _later_rows(rows, groups, year))
+    later_rows = _later_rows(rows, groups, year)
+    return ReadyMade(list(stated.values()), histories, year, bool(happened), later_rows, rates.for_all_from(year))
 
 
 def _check(rows: Rows, groups: Mapping[str, Dates], stated: Mapping[str, StatedGroup], rates: GroupRates) -> None:
@@ -61,6 +63,8 @@ def _check(rows: Rows, groups: Mapping[str, Dates], stated: Mapping[str, StatedG
             when = "recognition" if stated[name].balances is None else "its opening date"
             message = f'group "{name}" has no curve at {when}. Add a row to group_rates with as_at {first.as_at}.'
             rows.problem(first.rows[0], "as_at", message)
+        rates.warn_of_lost_rates(name, first.as_at, dates.last_year)
+    reject_mixed_dates(rows, groups)
     warn_of_doubts(rows, list(groups.values()))
 
 
@@ -77,6 +81,7 @@ def _history(rows: Rows, stated: StatedGroup, dates: Dates, rates: GroupRates) -
     for year in range(first.as_at + 1, last + 1):
         revised, financial, source = dates.final.get(year), dates.financial.get(year), dates.source_of(year)
         used = [places[block] for block in (dates.latest(year - 1), financial, revised) if block]
+        used += dict.fromkeys(rates.origin(rates.at(name, date)) for date in (first.as_at, year - 1, year))
         years.append(
             GroupYear(
                 year=year,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from returns.model.ifrs17.estimates import Curve
 from returns.model.ifrs17.groups import StatedGroup
 from returns.model.ifrs17.years import History
 
@@ -19,3 +20,5 @@ class ReadyMade:
     has_happened: bool
     later_rows: pd.DataFrame
     """The estimates that stand at that year's end, as rows of the next run's sheet."""
+    curves_for_all: Sequence[Curve] = ()
+    """The one that stands at that year's end, and any later ones. Next year's new groups need them."""
