@@ -91,6 +91,10 @@ class _Inquiry:
         return None
 
     def _of_units(self, scope: Code) -> Iterator[_Theory]:
+        """Only something outside the scope can show its unit: another template, or the floor that the rules set."""
+        failing = (self._comparisons[at].relation for at in self._failing)
+        if not any(not each.operands or len(set(map(scope.covers, each.cells))) > 1 for each in failing):
+            return
         own = {cell: each for cell, each in self._amounts.items() if scope.covers(cell) and not cell.is_ratio}
         for factor in _SLIPS_OF_UNIT:
             changes = {cell: _divided(each, factor) for cell, each in own.items()}

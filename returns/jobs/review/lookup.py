@@ -46,7 +46,7 @@ def explained(run: SavedRun, typed: str) -> Iterator[_Node]:
             f'Give a template and a row, as in S.25.01.R0100, or "{RESTATED}". An insurer and a year may go first.'
         )
     words = re.findall(r"[\w-]+", (typed[: asked.start()] + " " + typed[asked.end() :]).casefold())
-    own = [name for name in figures if all(word in f"{name.insurer} {name.date}".casefold() for word in words)]
+    own = [name for name in figures if all(_has_word(name, word) for word in words)]
     if not own:
         raise refusal(f"This run has: {'; '.join(dict.fromkeys(f'{name.insurer}, {name.date}' for name in figures))}.")
     if asked["template"]:
@@ -64,6 +64,12 @@ def explained(run: SavedRun, typed: str) -> Iterator[_Node]:
         with currency.shown_in(figures[name].column):
             nodes = list(_nodes(name, figures[name]))
         yield from nodes
+
+
+def _has_word(name: _Name, word: str) -> bool:
+    """A word may be cut short, but not a number."""
+    end = r"\b" if word[-1].isdigit() else ""
+    return bool(re.search(rf"(?<![\w-]){re.escape(word)}{end}", f"{name.insurer} {name.date}".casefold()))
 
 
 def _nodes(name: _Name, figure: Figure) -> Iterator[_Node]:

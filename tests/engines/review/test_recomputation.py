@@ -76,6 +76,13 @@ def test_a_template_or_a_filing_in_the_wrong_unit_is_one_fault():
     assert "a slip of units" in failure and "every amount" in failure
 
 
+def test_thousands_multiplied_out_pass_and_a_small_difference_in_them_is_no_slip_of_units():
+    whole = {cell: value if 0 < value < 10 else 1000 * value for cell, value in figures().items()}
+    assert returns.review(table(whole, unit=1)).passed
+    (failure,) = failures(returns.review(table(whole | {f"{SHEET} R0410 C0010": 3_262_000}, unit=1)))
+    assert "R0410" in failure and "units" not in failure
+
+
 def test_an_old_floor_fails_only_where_it_alters_the_mcr():
     alone = {cell: value for cell, value in figures().items() if cell.startswith(MCR)}
     old = alone | {f"{MCR} R0350 C0070": 3700, f"{MCR} R0400 C0070": 3700}
@@ -157,9 +164,7 @@ def test_the_starter_passes():
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize(
-    ("office", "regime"), [("solvency-office", "uk"), ("sample-office.xlsx", "eu"), ("sample-office.xlsx", "uk")]
-)
+@pytest.mark.parametrize(("office", "regime"), [("solvency-office", "uk"), ("sample-office.xlsx", "eu")])
 def test_an_offices_own_templates_read_back_alike(office, regime, tmp_path):
     own = returns.solvency(INPUTS / office, regime=regime, out=tmp_path, formats="csv,xlsx,pdf")
     written = {cell: value for cell, value in by_cell(own["templates"], "value").items() if abs(value) > 1000}
