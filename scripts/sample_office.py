@@ -180,8 +180,11 @@ ECONOMY = {
     "property_volatility": 0.1, "reversionary_response": 0.4, "terminal_response": 3,
 }  # fmt: skip
 IFRS17 = {
-    "illiquidity_premium": 0.002, "attributable_overheads": 0.8, "attributable_acquisition": 0.9, "merge_cohorts": "yes",
-}  # fmt: skip
+    "illiquidity_premium": 0.002,
+    "attributable_overheads": 0.8,
+    "attributable_acquisition": 0.9,
+    "merge_cohorts": "yes",
+}
 IFRS17_CLASSES: list[dict[str, Any]] = [
     *({"class": name, "portfolio": "With-profits life"} for name in ("WP-END", "WP-WL", "WP-WLL")),
     {"class": "WP-DEF", "portfolio": "With-profits pensions", "deferment_weight": 1},

@@ -68,6 +68,7 @@ class Bridges:
                 "investment contracts": held.investment_contracts,
             }
             yield from (Step(step, f"{fund}: under IFRS 17", amount, _MEASURED) for step, amount in amounts.items())
+            yield Step("rates", f"{fund}: reinsurance discounted after tax", held.tax_on_treaties, _MEASURED)
         for name, each in self.year.carried.items():
             if incurred := each.standing.balances.incurred_claims:
                 yield Step("incurred claims", name, incurred, _MEASURED)

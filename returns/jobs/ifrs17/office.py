@@ -10,6 +10,7 @@ from returns.engines.ifrs17.office.results import OfficeYear
 from returns.engines.ifrs17.office.year import office_year
 from returns.engines.solvency.basis import doubts, with_payouts
 from returns.engines.statutory.annual_return import AnnualReturn
+from returns.errors import InputError, Problem
 from returns.jobs.ifrs17 import office_basis, office_position, office_workings
 from returns.jobs.ifrs17.bridges import with_bridges
 from returns.jobs.ifrs17.closing import closing_tables
@@ -37,6 +38,12 @@ def office_report(reader: Reader, options: SolvencyOptions) -> Report:
     currency.use(reader.currency)
     office, annual = given.office, AnnualReturn(given.office)
     year = office_year(given, annual)
+    if not (year.measured or year.carried):
+        message = (
+            "no policy is an insurance contract that has begun, so IFRS 17 has nothing to measure. If linked policies "
+            "with no sum assured are within the standard, give their model on the sheet ifrs17_classes."
+        )
+        raise InputError(Problem(message, office.closing.portfolio.source))
     workers.give_back_memory()
     date = parts.long_date(office.closing.date)
     report = Report(
@@ -156,6 +163,11 @@ def _doubts(given: OfficeInput) -> Iterator[str]:
         yield (
             f"No CSM is released for the deferment of {listed(unweighted)}, unless a group has no annuity to come. If "
             "they give an investment service, give deferment_weight on the sheet ifrs17_classes."
+        )
+    if reviewed := [name for name in present if terms.classes[name].reviewed_every and office.opening]:
+        yield (
+            f"The cover of {listed(reviewed)} ends at each review. What follows a review in the year stays in the same "
+            "group, as a change in estimates, though the standard would take it as a new contract (35)."
         )
     linked = policies["type"] == PolicyType.UNIT_LINKED
     guaranteed = (linked & (policies["sum_assured"] > 0)) | (policies["cash_per_annuity"] > 0)

@@ -150,4 +150,6 @@ def test_one_date_gives_the_balance_sheet_and_tables_from_which_the_next_year_st
 def test_the_starter_passes_every_check():
     report = office_report(Reader(shipped("ifrs17-office")), SolvencyOptions())
     assert len(report.checks) > 40 and not report.failures and not report.warnings
+    books = report.tables["forms"].set_index("cell")["value"]
+    assert books["100R.13.4"] == pytest.approx(-(26_602.50 - 6_650.50)) and not books.get("100R.14.4")
     assert set(report.tables["new_contracts"]["group"]) >= {"Protection 2025 onerous"}

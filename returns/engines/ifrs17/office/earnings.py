@@ -8,12 +8,12 @@ from functools import cached_property
 import pandas as pd
 
 from returns.engines.ifrs17.office import entity
+from returns.engines.ifrs17.office.bases import UNATTRIBUTABLE
 from returns.engines.ifrs17.office.estimates import Key, key_of
 from returns.engines.ifrs17.office.experience import Experienced
 from returns.engines.ifrs17.office.grouping import OUTSIDE, Register
 from returns.engines.ifrs17.office.results import ClassResult, FundBalance, FundResult
 from returns.engines.ifrs17.office.sharing import COSTS, received
-from returns.engines.ifrs17.office.weights import UNATTRIBUTABLE
 from returns.engines.profit.interest import booked
 from returns.engines.solvency.guarantees import shared_by
 from returns.model.accounts import SHAREHOLDERS, Account
@@ -92,7 +92,7 @@ class Earnings:
             items.append((str(fund), self._item(line, f"{fund}: {kind} of no portfolio", abs(amount), origin)))
         tax: dict[str, float] = defaultdict(float)
         for key, each in self.measured.items():
-            tax[self._register.fund(key)] += self.experienced.tax(key, each.group) * (-1 if each.group.held else 1)
+            tax[self._register.fund(key)] += self.experienced.tax(key, each.group)
         for fund, amount in tax.items():
             label = f"{fund}: less tax chargeable to policyholders, which is in the service result"
             items.append((fund, self._item(Line.TAX, label, -amount, "the projection, at each class's tax_rate")))

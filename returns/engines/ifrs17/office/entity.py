@@ -78,6 +78,11 @@ def balances(
     for cell, amount in estimates.projected.unattributable.items():
         if key_of(cell).group != INVESTMENT_CONTRACTS:
             totals[products[cell.name].fund]["unattributable_expenses"] += amount
+    for cell, lines in estimates.projected.held.items():
+        if key_of(cell) in groups:
+            ends = estimates.time + np.arange(1, len(lines.tax) + 1) / estimates.per_year
+            discount = groups[key_of(cell)].standing.curve.discount(estimates.time, ends)
+            totals[products[cell.name].fund]["tax_on_treaties"] += float(lines.tax @ discount)
     for name, amount in units.items():
         totals[products[name].fund]["investment_contracts"] += amount
     if books is None or books.assets is None:

@@ -46,7 +46,7 @@ def cash_flows(lines: Issued | Held, time: int, per_year: int) -> CashFlows:
     nil = np.zeros(len(steps))
     if isinstance(lines, Held):
         premiums, acquisition = lines.premiums + lines.risk_premiums - lines.commission, nil
-        early_expenses, late_expenses = nil, lines.tax
+        early_expenses = late_expenses = nil
     else:
         premiums, acquisition = lines.premiums, lines.initial_commission + lines.initial_expenses
         early_expenses = lines.renewal_commission + lines.renewal_expenses

@@ -9,6 +9,7 @@ import pandas as pd
 
 from returns.engines.ifrs17.office import assets, membership, standings
 from returns.engines.ifrs17.office.amounts import Claims
+from returns.engines.ifrs17.office.bases import UNATTRIBUTABLE
 from returns.engines.ifrs17.office.estimates import Estimates, Key
 from returns.engines.ifrs17.office.footing import Footing, is_unsold
 from returns.engines.ifrs17.office.grouping import NO_GROUP, OUTSIDE, Register, profitability
@@ -18,7 +19,7 @@ from returns.engines.ifrs17.office.projected import Parts, Projected, project_pa
 from returns.engines.ifrs17.office.results import Carried
 from returns.engines.ifrs17.office.sharing import Booked, by_group, shared_books
 from returns.engines.ifrs17.office.valuation import InForce, NewValuation, value_in_force
-from returns.engines.ifrs17.office.weights import UNATTRIBUTABLE, Weights
+from returns.engines.ifrs17.office.weights import Weights
 from returns.engines.ifrs17.values import liability, signed
 from returns.engines.statutory.roll_forward import RollForward
 from returns.model.experience import Experience
@@ -172,7 +173,7 @@ class Experienced:
 
     def tax(self, key: Key, group: Group) -> float:
         """The part of the ledger's tax that is chargeable to the group is taken to be what was projected."""
-        return sum(first(each.by_year(key, "tax")) for each in self._sources(group))
+        return 0.0 if group.held else sum(first(each.by_year(key, "tax")) for each in self._sources(group))
 
     @cached_property
     def _on_units(self) -> Mapping[str, float]:
@@ -204,7 +205,7 @@ class Experienced:
             group = standings.group_of(register, key, curve, [found.new] if new else [found.closing.estimates])
             opening = None if new else Standing(Balances(curve), Estimate(self.year - 1), curve)
         tax, books = self.tax(key, group), self._books.get(key)
-        cash = (books.received if books else 0.0) + (tax if group.held else -tax)
+        cash = (books.received if books else 0.0) - tax
         expected = combined(self.year - 1, [*new, *([opening.estimate] if opening else [])])
         lines = [each for source in self._sources(group) for each in source.cells.get(key, {}).values()]
         stated = register.given.terms.groups.get(key.name)

@@ -57,7 +57,7 @@ class Held(NamedTuple):
     risk_premiums: Floats
     commission: Floats
     tax: Floats
-    """What is saved of `Issued.tax`, since the office holds less."""
+    """On the return that its value would earn. It is no cash flow of the treaty's, and serves only the bridges."""
 
 
 @dataclass(frozen=True)

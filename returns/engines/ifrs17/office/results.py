@@ -32,6 +32,8 @@ class FundBalance:
     """These two are parts of `pv`."""
     unattributable_expenses: float = 0.0
     """The present value of those to come on insurance contracts, after tax relief. It is in no liability."""
+    tax_on_treaties: float = 0.0
+    """What the treaties would be worth more, if they were discounted after tax as the other methods have them."""
 
     @property
     def surplus(self) -> float:

@@ -7,8 +7,8 @@ from typing import TypeVar
 import pandas as pd
 
 from returns.checks import Check
+from returns.engines.ifrs17.office.bases import UNATTRIBUTABLE, Basis
 from returns.engines.ifrs17.office.estimates import Key
-from returns.engines.ifrs17.office.weights import UNATTRIBUTABLE, Basis
 from returns.engines.profit.interest import booked
 from returns.model.accounts import COMMISSION_RECEIVED, Account, Item
 from returns.model.ifrs17.terms import OfficeInput

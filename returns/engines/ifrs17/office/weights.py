@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +11,7 @@ import pandas as pd
 from returns.actuarial.instalments import instalments_due
 from returns.actuarial.payments import TIME_TOLERANCE
 from returns.engines.ifrs17.office.amounts import Claims
+from returns.engines.ifrs17.office.bases import Basis, Weight, as_expected
 from returns.engines.ifrs17.office.grouping import NO_GROUP
 from returns.engines.ifrs17.office.membership import Members
 from returns.engines.ifrs17.office.new_business import Written
@@ -25,41 +24,6 @@ from returns.model.office import term_of
 from returns.model.treaty import cessions
 from returns.model.vocabulary import Amounts, Floats, PolicyType
 from returns.projection.timeline import share
-
-UNATTRIBUTABLE = ""
-"""In place of a group."""
-
-
-class Basis(StrEnum):
-    POLICIES = "number of policies"
-    NEW_POLICIES = "number of new policies"
-    PREMIUMS = "premiums due"
-    SINGLE_PREMIUMS = "single premiums of new policies"
-    ALTERED = "number of policies altered or vested"
-    DEATHS = "claims on the deaths"
-    SURRENDERS = "claims on the surrenders"
-    MATURITIES = "claims on the maturities"
-    ANNUITIES = "annuities due"
-    INITIAL_COMMISSION = "expected initial commission"
-    INITIAL_EXPENSES = "expected initial expenses"
-    RENEWAL_COMMISSION = "expected renewal commission"
-    MAINTENANCE = "expected running expenses"
-    CEDED_COVER = "cover reinsured"
-    CEDED_PREMIUMS = "reinsured share of the premiums"
-    RISK_PREMIUMS = "expected risk premiums"
-    COMMISSION_RECEIVED = "expected reinsurance commission"
-    RECOVERIES = "reinsured share of the claims"
-
-
-class Weight(NamedTuple):
-    basis: str
-    name: str
-    """The class."""
-    group: str
-    treaty: str
-    weight: float
-    investment: float = 0.0
-    """The part of the weight that is an investment component."""
 
 
 def _due(duration: Floats, until: Floats, before: Floats, after: Floats, frequency: Floats, arrears: Amounts) -> Floats:
@@ -86,7 +50,13 @@ class Weights:
         return self.rolled.movements
 
     def table(self) -> pd.DataFrame:
-        parts = (self._numbers(), self._regular(), self._single(), self._claims(), self._expected())
+        parts = (
+            self._numbers(),
+            self._regular(),
+            self._single(),
+            self._claims(),
+            as_expected(self.expected, self.per_year),
+        )
         table = pd.DataFrame(chain(*parts), columns=["basis", "class", "group", "treaty", "weight", "investment"])
         return table[table["weight"] > 0].groupby(["basis", "class", "group", "treaty"], as_index=False).sum()
 
@@ -255,24 +225,3 @@ class Weights:
             amounts, at = parts["paid"].fillna(0.0).to_numpy()[at >= 0], at[at >= 0]
             was = self._movements.before.iloc[at]
             yield from self._with_ceded(Basis.SURRENDERS, was, self.members.opening[at], amounts, amounts)
-
-    def _expected(self) -> Iterator[Weight]:
-        rows: list[tuple[Basis, str, str, str, Floats]] = []
-        for projected in self.expected:
-            for (name, part, _), lines in projected.issued.items():
-                rows += [
-                    (Basis.INITIAL_COMMISSION, name, part.group, "", lines.initial_commission),
-                    (Basis.INITIAL_EXPENSES, name, part.group, "", lines.initial_expenses),
-                    (Basis.RENEWAL_COMMISSION, name, part.group, "", lines.renewal_commission),
-                    (Basis.MAINTENANCE, name, part.group, "", lines.renewal_expenses + lines.claim_expenses),
-                    (Basis.MAINTENANCE, name, UNATTRIBUTABLE, "", lines.unattributable),
-                ]
-            for (name, part, treaty), ceded in projected.held.items():
-                cover = ceded.benefits.units + ceded.benefits.deferred_units
-                rows += [
-                    (Basis.RISK_PREMIUMS, name, part.group, treaty, ceded.risk_premiums),
-                    (Basis.COMMISSION_RECEIVED, name, part.group, treaty, ceded.commission),
-                    (Basis.CEDED_COVER, name, part.group, treaty, cover),
-                ]
-        for basis, name, group, treaty, line in rows:
-            yield Weight(basis.value, name, group, treaty, float(line[: self.per_year].sum()))
