@@ -32,7 +32,7 @@ def app_page(scratch: Path) -> Image.Image:
     sheet.cell(4, column["class"], "TREM")
     book.save(path)
     with started(scratch / "page") as (client, _), chromium() as browser:
-        page = browser.new_page(viewport={"width": 1100, "height": 900})
+        page = browser.new_page(viewport={"width": 1100, "height": 885})
         page.goto(client.address)
         page.get_by_label("Drop a workbook").set_input_files(path)
         page.get_by_role("heading", name="Jobs", exact=True).wait_for(timeout=1000 * PATIENCE)

@@ -80,43 +80,36 @@ async function follow(panel) {
   setTimeout(follow, 300, panel);
 }
 
-for (const form of document.querySelectorAll("form[data-post]")) {
-  form.addEventListener("submit", (event) => {
+// These listen from before the page is drawn, so that nothing that is done while it loads is lost.
+addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.dataset.wait) return tell(form, "status", form.dataset.wait);
+  event.preventDefault();
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
+  attempt(form, () => post(form.dataset.post, Object.fromEntries(new FormData(form))));
+});
+
+addEventListener("change", ({ target }) => {
+  if (target.type === "file") {
+    upload(target.form, [...target.files]);
+    target.value = "";
+  } else if (target.matches(".choice select")) {
+    tell(target.parentElement, "meaning", target.selectedOptions[0].title);
+    target.parentElement.querySelector(".tag")?.remove();
+  }
+});
+
+for (const name of ["dragover", "dragleave", "drop"]) {
+  addEventListener(name, (event) => {
+    // A file that misses its mark must not take the browser away from the page.
     event.preventDefault();
-    if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
-    attempt(form, () => post(form.dataset.post, Object.fromEntries(new FormData(form))));
-  });
-}
-
-for (const form of document.querySelectorAll("form[data-wait]")) {
-  form.addEventListener("submit", () => tell(form, "status", form.dataset.wait));
-}
-
-for (const form of document.querySelectorAll("form[data-upload]")) {
-  const chooser = form.querySelector("input");
-  chooser.addEventListener("change", () => {
-    upload(form, [...chooser.files]);
-    chooser.value = "";
-  });
-  form.addEventListener("dragover", () => form.classList.add("over"));
-  form.addEventListener("dragleave", () => form.classList.remove("over"));
-  form.addEventListener("drop", (event) => {
-    form.classList.remove("over");
-    upload(form, [...event.dataTransfer.files]);
-  });
-}
-
-// A file that misses its mark must not take the browser away from the page.
-for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
-
-for (const cell of document.querySelectorAll(".choice")) {
-  cell.addEventListener("change", (event) => {
-    tell(cell, "meaning", event.target.selectedOptions[0].title);
-    cell.querySelector(".tag")?.remove();
+    const form = event.target.closest?.("form[data-upload]");
+    form?.classList.toggle("over", name === "dragover");
+    if (form && name === "drop") upload(form, [...event.dataTransfer.files]);
   });
 }
 
 // After Back, a page that the browser kept would show an input or a run as it was.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 
-document.querySelectorAll("[data-follow]").forEach(follow);
+addEventListener("DOMContentLoaded", () => document.querySelectorAll("[data-follow]").forEach(follow));
