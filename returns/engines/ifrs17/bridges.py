@@ -9,13 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from returns.engines.ifrs17.bridge_values import (
-    AsMeasured,
-    Revalued,
-    as_for_embedded_value,
-    as_for_solvency,
-    as_measured,
-)
+from returns.engines.ifrs17.bridge_values import ByFund, Revalued, as_for_embedded_value, as_for_solvency, on_rates_of
 from returns.engines.ifrs17.office.footing import Footing
 from returns.engines.ifrs17.office.results import OfficeYear
 from returns.engines.profit import interest
@@ -51,8 +45,8 @@ class Bridges:
         return Footing.of(self.given)
 
     @cached_property
-    def _measured(self) -> AsMeasured:
-        return as_measured(self._footing, self.year.members)
+    def _measured(self) -> Revalued:
+        return on_rates_of(self._footing.assumptions, self._footing, self.year.members)
 
     def _from_equity(self) -> Iterator[Step]:
         """To the net assets less every policy's cash flows, with all their expenses, on the IFRS 17 curves."""
@@ -75,25 +69,27 @@ class Bridges:
         for fund, value in self._measured.investment_contracts.items():
             yield Step("investment contracts", f"{fund}: less their cash flows", -value, _ON_MEASURED_FOOTING)
 
-    def _revaluations(self, revalued: Revalued, method: str) -> Iterator[Step]:
-        measured = self._measured
-        on_curves = f"the policies, projected as for {method} but on the IFRS 17 curves"
-        for fund, value in revalued.on_curves.items():
-            before = measured.insurance[fund] + measured.investment_contracts[fund]
-            yield Step("boundaries", f"{fund}: cash flows as for IFRS 17", before, _ON_MEASURED_FOOTING)
-            yield Step("boundaries", f"{fund}: less those as for {method}", -value, on_curves)
-            yield Step("rates", f"{fund}: on the IFRS 17 curves", value, on_curves)
-            origin = f"the policies, projected as for {method}"
-            yield Step("rates", f"{fund}: less on the rates for {method}", -revalued.on_own_rates[fund], origin)
+    def _revaluations(self, rates: Assumptions, values: ByFund, method: str) -> Iterator[Step]:
+        """To the other method's `values`: first its rates, and then all else that differs."""
+        on_rates = on_rates_of(rates, self._footing, self.year.members)
+        midway = f"the policies, projected as for IFRS 17 but on the rates for {method}"
+        for fund, value in values.items():
+            yield Step("rates", f"{fund}: on the IFRS 17 curves", self._measured.total(fund), _ON_MEASURED_FOOTING)
+            yield Step("rates", f"{fund}: less on the rates for {method}", -on_rates.total(fund), midway)
+            yield Step("boundaries", f"{fund}: cash flows as for IFRS 17", on_rates.total(fund), midway)
+            yield Step(
+                "boundaries", f"{fund}: less those for {method}", -value, f"the policies, projected for {method}"
+            )
 
     def to_embedded_value(self, position: interest.Position, expected: Assumptions) -> list[Step]:
-        revalued = as_for_embedded_value(self._footing, expected)
-        steps = [*self._from_equity(), *self._revaluations(revalued, "the embedded value")]
+        office = self.given.office
+        values = as_for_embedded_value(office.closing, expected, office.profit_basis)
+        steps = [*self._from_equity(), *self._revaluations(expected, values, "the embedded value")]
         with_profits = position.classes[position.classes["with_profits"] == "yes"]
         with_bonuses = with_profits.groupby("fund")["transfers_at_earned_rate"].sum()
         for fund, own in position.funds.to_dict("index").items():
             name, held = str(fund), self.year.closing[str(fund)]
-            left = held.assets - held.creditors + own["timing"] - revalued.on_own_rates.get(name, 0.0)
+            left = held.assets - held.creditors + own["timing"] - values.get(name, 0.0)
             amounts = {
                 "timing": own["timing"],
                 # Transfers that go with bonuses are the shareholders' alone. The rest is shared.
@@ -109,7 +105,7 @@ class Bridges:
 
     def to_own_funds(self, position: solvency.Position, found: Assessment) -> list[Step]:
         assert found.own_funds is not None
-        classes = found.classes
+        classes, values = found.classes, as_for_solvency(position.year_end, position.assumptions)
         ceded_time_value = classes["recoverable"].sum() - found.policies["recoverable"].sum()
         amounts = {
             "time value": ceded_time_value - classes["time_value"].sum(),
@@ -119,6 +115,6 @@ class Bridges:
         }
         return [
             *self._from_equity(),
-            *self._revaluations(as_for_solvency(self._footing, position), "solvency"),
+            *self._revaluations(position.assumptions, values, "solvency"),
             *(Step(step, "For solvency", float(amount), _ASSESSED) for step, amount in amounts.items()),
         ]

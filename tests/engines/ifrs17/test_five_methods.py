@@ -103,7 +103,7 @@ def test_the_bridges_end_at_the_figures_of_the_other_two_commands():
 def test_explain_traces_the_bridges(tmp_path):
     returns.profit(INPUTS / "ifrs17-office", out=tmp_path, formats=["csv"])
     assert "P14.5.2" in run("explain", tmp_path, "P16.8").output
-    assert "Non-profit fund: on the IFRS 17 curves" in run("explain", tmp_path, "EV.16").output
+    assert "Non-profit fund: on the IFRS 17 curves" in run("explain", tmp_path, "EV.15").output
 
 
 @pytest.mark.sweep
