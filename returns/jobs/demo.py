@@ -5,19 +5,22 @@ from pathlib import Path
 
 from returns.errors import InputError, Problem
 from returns.jobs.estate import estate_report
+from returns.jobs.ifrs17.report import ifrs17_report
 from returns.jobs.mix import mix_report
 from returns.jobs.policy import policy_report
 from returns.jobs.prepare.report import return_report
 from returns.jobs.profit.report import profit_report
 from returns.jobs.project import project_report
 from returns.jobs.revalue import revaluation_report
+from returns.jobs.review.report import review_report
 from returns.jobs.solvency.report import solvency_report
 from returns.jobs.value import value_report
 from returns.jobs.verify import verify_report
 from returns.loaders.estate.load import EstateOptions
 from returns.loaders.office.load import Overrides
 from returns.loaders.published.bases import BasisOptions
-from returns.loaders.sheets.reader import Reader
+from returns.loaders.review.load import ReviewOptions
+from returns.loaders.sheets.reader import Reader, ReadOptions
 from returns.loaders.solvency.load import SolvencyOptions
 from returns.reports.html import templates
 from returns.reports.report import Report
@@ -31,6 +34,8 @@ _POLICY = {
 }  # fmt: skip
 JOBS: dict[str, Callable[[], Report]] = {
     "solvency": lambda: solvency_report(Reader(SAMPLE_OFFICE), SolvencyOptions()),
+    "ifrs17": lambda: ifrs17_report(Reader(SAMPLE_OFFICE), SolvencyOptions()),
+    "review": lambda: review_report([INPUTS / "published-templates"], ReadOptions(), ReviewOptions(), []),
     "prepare": lambda: return_report(Reader(SAMPLE_OFFICE)),
     "value": lambda: value_report(Reader(SAMPLE_OFFICE), Overrides()),
     "profit": lambda: profit_report(Reader(SAMPLE_OFFICE)),

@@ -1,5 +1,6 @@
 """`next-year`: next year's workbook, from this year's input and its runs."""
 
+import io
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,13 +9,17 @@ import pandas as pd
 
 from returns import currency
 from returns.errors import InputError, Problem
+from returns.jobs.ifrs17.report import ifrs17_report
 from returns.jobs.prepare.report import return_report
 from returns.jobs.profit.report import profit_report
 from returns.jobs.starters import refuse_what_is_there, write_input
-from returns.loaders.files.books import KEPT_MAPPING, Book, Source, open_book
-from returns.loaders.next_year import workbook
+from returns.loaders.files.books import KEPT_MAPPING, Book, Source, open_book, read_file
+from returns.loaders.ifrs17.load import is_ready_made
+from returns.loaders.ifrs17.office import states_ifrs17
+from returns.loaders.next_year import groups, workbook
 from returns.loaders.next_year.rolling import NextYear
 from returns.loaders.sheets.reader import Reader, ReadOptions
+from returns.loaders.solvency.load import SolvencyOptions
 from returns.loaders.starters import AFRESH
 from returns.reports.form_layouts import regime
 from returns.reports.report import Report
@@ -33,13 +38,25 @@ def write_next_year(source: Source, run: Path, path: Path, given: ReadOptions) -
     runs = _runs_of(source, run, given)
     options = _as_the_run_read(next(iter(runs.values())), given)
     reader = Reader(source, options)
-    year, figures = workbook.rolled_forward(reader), _Figures(runs, lambda: Reader(source, options))
-    _add_comparatives(year, figures)
-    if "solvency" in runs:
-        _follow_solvency_options(year, runs["solvency"])
-    to_do = [*workbook.tasks(year, reader), *(("Note", note) for note in (*figures.notes, *_notes(reader, runs)))]
+    figures = _Figures(runs, lambda: Reader(source, options))
+    year = groups.of_ready_made(figures.closing_tables()) if is_ready_made(reader) else _of_an_office(reader, figures)
+    to_do = [*workbook.tasks(year), *(("Note", note) for note in (*figures.notes, *_notes(reader, runs)))]
     write_input(path, workbook.contents(year, to_do))
     return pd.DataFrame(to_do, columns=["sheet", "to_do"])
+
+
+def _of_an_office(reader: Reader, figures: "_Figures") -> NextYear:
+    has_groups = "ifrs17" in figures.runs or states_ifrs17(reader)
+    year = workbook.rolled_forward(reader, has_groups=has_groups)
+    _add_comparatives(year, figures)
+    if has_groups:
+        groups.carry_forward(year, figures.closing_tables())
+    if "solvency" in figures.runs:
+        _follow_solvency_options(year, figures.runs["solvency"])
+    elif "ifrs17" in figures.runs and figures.runs["ifrs17"].manifest["assumptions"]["curve_is_an_option"]:
+        _ask_for_opening_curve(year)
+    year.drop_old_scales()
+    return year
 
 
 def _runs_of(source: Source, folder: Path, options: ReadOptions) -> dict[str, SavedRun]:
@@ -97,12 +114,26 @@ class _Figures:
             return {}
         return trace(report)
 
+    def closing_tables(self) -> dict[str, pd.DataFrame]:
+        """Those of IFRS 17, by the sheet that each becomes."""
+        if run := self.runs.get("ifrs17"):
+            paths = (run.folder / name for name in run.manifest["files"] if name.startswith("tables/closing_"))
+            tables = {path.stem: _saved_table(path) for path in paths}
+        else:
+            report = self.afresh("ifrs17", lambda reader: ifrs17_report(reader, SolvencyOptions()))
+            tables = {name: report.tables[name] for name in report.carried_forward}
+        return {name.removeprefix("closing_"): table for name, table in tables.items()}
+
     def afresh(self, command: str, job: Callable[[Reader], Report]) -> Report:
         with currency.shown_in():
             report = job(self.reader())
         failed = f" {report.verdict}" if report.failures else ""
         self.notes.append(f"No run of `{command}` was given, so its figures were worked out afresh.{failed}")
         return report
+
+
+def _saved_table(path: Path) -> pd.DataFrame:
+    return pd.read_csv(io.BytesIO(read_file(path)), dtype=str, keep_default_na=False)
 
 
 def _add_comparatives(year: NextYear, figures: _Figures) -> None:
@@ -137,7 +168,7 @@ def _follow_solvency_options(year: NextYear, run: SavedRun) -> None:
     adjustment = assumptions["solvency"]["volatility_adjustment"]
     year.set("solvency", regime=assumptions["regime"])
     curves = run.folder / "tables" / "curves.csv"
-    if not assumptions["solvency"].get("curve_is_an_option"):
+    if not assumptions.get("curve_is_an_option"):
         is_published = year.setting("solvency", "opening_volatility_adjustment") == "published"
         if not (is_published and adjustment):
             year.set("solvency", opening_volatility_adjustment=adjustment)
@@ -147,8 +178,14 @@ def _follow_solvency_options(year: NextYear, run: SavedRun) -> None:
         year.frames["opening_curve"] = rates[["maturity", "rate", "with_va"]].astype(float).assign(date=year.date)
         year.set("solvency", opening_curve=None, opening_volatility_adjustment="published" if adjustment else 0.0)
     else:
-        year.as_they_stand.pop("opening_curve", None)
-        year.set("solvency", opening_curve=AFRESH, opening_volatility_adjustment=adjustment)
+        year.set("solvency", opening_volatility_adjustment=adjustment)
+        _ask_for_opening_curve(year)
+
+
+def _ask_for_opening_curve(year: NextYear) -> None:
+    """A run keeps no copy of the file that --curve named."""
+    year.as_they_stand.pop("opening_curve", None)
+    year.set("solvency", opening_curve=AFRESH)
 
 
 def _notes(reader: Reader, runs: Mapping[str, SavedRun]) -> Iterator[str]:

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from returns.errors import InputError, Problem, suggestion
 from returns.loaders.files.books import open_book
+from returns.loaders.ifrs17.office import ALL_SHEETS
+from returns.loaders.ifrs17.sheets import IFRS17_SHEETS
 from returns.loaders.mutual import MUTUAL_SHEETS
 from returns.loaders.published.sheets import PUBLISHED_SHEETS
+from returns.loaders.review.load import REVIEW_SHEETS
 from returns.loaders.sheets.columns import Sheet
-from returns.loaders.solvency.sheets import ALL_SHEETS
 from returns.loaders.starters import Contents, filled_sheets, workbook, write_folder, write_sheet_file
 from returns.reports.staging import made_for_now
 from returns.resources import INPUTS
@@ -24,6 +26,9 @@ class Starter:
 STARTERS = {
     "office": Starter("whole-office", "A small office with its books, for `prepare`, `project` and `profit`"),
     "solvency": Starter("solvency-office", "A small office with a made-up curve and rated assets, for `solvency`"),
+    "ifrs17": Starter("ifrs17-office", "A small office at two year ends, for `ifrs17`, `solvency` and `profit`"),
+    "cash-flows": Starter("ifrs17-cash-flows", "Ready-made cash flows by group, for `ifrs17`", IFRS17_SHEETS),
+    "review": Starter("published-templates", "Fictional insurers' solvency templates, for `review`", REVIEW_SHEETS),
     "valuation": Starter("small-office", "Only policies and bases, for Schedules 4 and 5 from `prepare`"),
     "policies": Starter("policy-list", "A bare list of policies, for `value` with --interest and --mortality"),
     "sample-office": Starter("sample-office.xlsx", "The fictional office of about 5,000 policies, at two year ends"),

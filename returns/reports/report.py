@@ -196,6 +196,8 @@ class Report:
     findings: Findings = Findings()
     standing: str = ""
     """For the cover: which rules the report follows, and what it is not for."""
+    carried_forward: Sequence[str] = ()
+    """The tables that next year's input takes, which are written whatever the formats."""
     traced: Mapping[str, "Figure"] = field(default_factory=dict)
     """For `explain` and `diff`, figures that stand on none of the report's forms."""
 

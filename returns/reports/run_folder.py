@@ -59,7 +59,7 @@ def _write_files(report: Report, formats: Sequence[str], folder: Path) -> dict[s
         (folder / name).write_bytes(writers[name]())
     for name, table in report.tables.items():
         pointed_to = "xlsx" in formats and name in report.listings and len(table) > excel.MOST_LISTED
-        if "csv" in formats or pointed_to:
+        if "csv" in formats or pointed_to or name in report.carried_forward:
             names.append(f"tables/{name}.csv")
             progress.report(f"Writing {names[-1]}")
             write_csv(table, folder / names[-1])

@@ -112,6 +112,16 @@ def terms():
     )  # fmt: skip
     yield from moves(capital, OWNED.set(name, tax_rate="25%"), name, justified_tax_asset=5000)
     yield from moves(capital, invested(LINKED), name, linked_expenses=700)
+    before = WHOLE.set("solvency_funds", fund="Life", ring_fenced="no")
+    yield from moves(
+        opening_capital, before, name, opening_symmetric_adjustment="-5%",
+        opening_foreseeable_dividends=300, opening_own_shares=200, opening_capital_add_on=100,
+        opening_absolute_floor=9e7,
+    )  # fmt: skip
+    yield from moves(opening_capital, before, name, opening_linked_expenses=700)
+    owned = before.set("funds", shareholder_share="100%")
+    yield from moves(opening_capital, owned.set(name, justified_tax_asset=5000), name, opening_tax_rate="25%")
+    yield from moves(opening_capital, owned.set(name, tax_rate="25%"), name, opening_justified_tax_asset=5000)
 
     name, linked = "solvency_classes", assessed(LINKED).set("solvency_classes", class_="A", managed_fund="no")
     yield from says("on the products sheet", capital, linked, name, class_="B")
@@ -127,11 +137,15 @@ def terms():
     unfenced = funded.set(name, ring_fenced="no")
     yield from moves(opening_capital, unfenced, name, opening_transitional=100, opening_time_value=250)
     yield from moves(capital, assessed(ANNUITY).set(name, transitional=0), name, matching_adjustment="1%")
+    yield from says("is not an annuity", capital, funded, name, opening_matching_adjustment="1%")
 
     name = "other_charges"
     charged = WHOLE.set(name, risk="disability", gross=400)
     yield from moves(capital, charged, name, risk="health", gross=900, fund="Shareholders")
     yield from moves(capital, charged.set("experience", bonus_rate="3%"), name, net=100)
+    yield from moves(opening_capital, charged, name, opening_gross=900)
+    with_bonus = charged.set("experience", bonus_rate="3%").set(name, opening_gross=400)
+    yield from moves(opening_capital, with_bonus, name, opening_net=100)
 
 
 def own_funds():

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -139,11 +140,14 @@ def what_is_left(register: pd.DataFrame, fall: "pd.Series[float]") -> MarketStre
 
 
 def _at_opening(terms: Terms) -> Terms:
-    funds = {
-        name: replace(fund, time_value=fund.opening_time_value, transitional=fund.opening_transitional)
-        for name, fund in terms.funds.items()
-    }
+    funds = {}
+    for name, fund in terms.funds.items():
+        funds[name] = replace(fund, time_value=fund.opening_time_value, transitional=fund.opening_transitional)
+        if fund.opening_matching_adjustment is not None:
+            funds[name] = replace(funds[name], matching_adjustment=fund.opening_matching_adjustment)
+    charges = [replace(each, loss=each.opening_loss or each.loss) for each in terms.charges]
+    settings: dict[str, Any] = dict(terms.at_opening)
     capital = [
         item if item.opening_amount is None else replace(item, amount=item.opening_amount) for item in terms.capital
     ]
-    return replace(terms, funds=funds, capital=capital)
+    return replace(terms, funds=funds, capital=capital, charges=charges, **settings)

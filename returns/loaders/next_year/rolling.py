@@ -31,9 +31,12 @@ _ENTERED_AFRESH = {
     "solvency_funds": ("transitional", "time_value"),
     "capital": ("amount",),
     "other_charges": ("gross", "net"),
+    "ifrs17": ("risk_adjustment",),
+    "ifrs17_classes": ("time_value",),
 }  # fmt: skip
 """Facts of the year. Any other column is a term or an assumption, and stays until it is changed."""
 
+_NIL_IF_BLANK = {"symmetric_adjustment": 0.0}
 _BECOME_OPENING = ("policies", "assets", "bases", "experience")
 _EMPTIED = {
     "policies": ("policy_id",),
@@ -49,8 +52,8 @@ class NextYear:
 
     sheets: Mapping[str, Sheet]
     frames: Frames
-    date: pd.Timestamp
-    """This year's valuation date."""
+    date: pd.Timestamp = field(default=pd.Timestamp.min)
+    """This year's valuation date. Ready-made cash flows have none."""
     as_they_stand: dict[str, list[list[object]]] = field(default_factory=dict)
 
     def setting(self, sheet: str, name: str) -> object:
@@ -84,6 +87,15 @@ class NextYear:
         if "new_business" in frames:
             frames["new_business"] = _a_year_later(frames["new_business"], self.sheets["new_business"])
 
+    def scales_in_use(self) -> set[str]:
+        return {code(each) for name, frame in self.frames.items() for each in scales_named(frame, self.sheets[name])}
+
+    def drop_old_scales(self) -> None:
+        """Those that an earlier year end added, and that nothing names any longer."""
+        if (scales := self.frames.get("scales")) is not None:
+            is_old = scales["scale"].str.contains(r" at \d{4}(?:-\d\d-\d\d|\.\d+)?$")
+            self.frames["scales"] = scales[~is_old | scales["scale"].map(code).isin(self.scales_in_use())]
+
     def _keep_opening_scales(self) -> None:
         """The opening assumptions get copies of their scales, so that a revised scale leaves them as they were."""
         if (scales := self.frames.get("scales")) is None:
@@ -96,12 +108,10 @@ class NextYear:
                     if isinstance(name, str):
                         frame.loc[row, column] = copy = f"{name} at {self.date:%Y-%m-%d}"
                         copies[code(copy)] = scales[names == code(name)].assign(scale=copy)
-        in_use = {code(each) for name, frame in self.frames.items() for each in _scales_named(frame, self.sheets[name])}
-        stale = scales["scale"].str.contains(r" at \d{4}-\d\d-\d\d$") & ~names.isin(in_use - copies.keys())
-        self.frames["scales"] = pd.concat([scales[~stale], *copies.values()], ignore_index=True)
+        self.frames["scales"] = pd.concat([scales[~names.isin(copies)], *copies.values()], ignore_index=True)
 
 
-def _scales_named(frame: pd.DataFrame, sheet: Sheet) -> set[str]:
+def scales_named(frame: pd.DataFrame, sheet: Sheet) -> set[str]:
     columns = [each.name for each in sheet.columns if isinstance(each.kind, RateOrScale) and each.name in frame]
     return {name for column in columns for name in frame[column] if isinstance(name, str)}
 
@@ -109,8 +119,17 @@ def _scales_named(frame: pd.DataFrame, sheet: Sheet) -> set[str]:
 def _with_opening_columns(frame: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
     """Each column, such as price, is copied to its opening one, such as opening_price."""
     names = {column.name for column in sheet.columns}
-    paired = [name for name in names if f"opening_{name}" in names and (name in frame or f"opening_{name}" in frame)]
-    return frame.assign(**{f"opening_{name}": frame.get(name) for name in paired})
+    paired = [name for name in names if f"opening_{name}" in names]
+    if not sheet.settings:
+        paired = [name for name in paired if name in frame or f"opening_{name}" in frame]
+    opening = frame.reindex(columns=paired).astype(object)
+    for name in paired:
+        # A blank in the opening column would mean next year's figure.
+        if (nil := _NIL_IF_BLANK.get(name, sheet[name].default)) is not None and sheet[
+            f"opening_{name}"
+        ].default is None:
+            opening[name] = opening[name].where(opening[name].notna(), nil)
+    return frame.assign(**{f"opening_{name}": opening[name] for name in paired})
 
 
 def _blanked(frame: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:

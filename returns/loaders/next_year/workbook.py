@@ -7,15 +7,18 @@ import pandas as pd
 
 from returns.errors import InputError, Problem
 from returns.loaders.files.books import KEPT_MAPPING
+from returns.loaders.ifrs17.office import ALL_SHEETS, states_ifrs17
+from returns.loaders.ifrs17.sheets import GROUP_SHEETS
 from returns.loaders.next_year import this_year
 from returns.loaders.next_year.rolling import NextYear
 from returns.loaders.office.assets import ASSETS
+from returns.loaders.office.ifrs17_sheets import OWN_IFRS17_SHEETS
 from returns.loaders.office.load import OFFICE
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.sheets.mapping import MAPPING
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import states_solvency
-from returns.loaders.solvency.sheets import ALL_SHEETS, SOLVENCY_SHEETS
+from returns.loaders.solvency.sheets import SOLVENCY_SHEETS
 from returns.loaders.starters import AFRESH, Contents
 
 _REPLACED = (
@@ -25,6 +28,9 @@ _REPLACED = (
     "opening_experience",
     "opening_curve",
     "last_return",
+    "groups",
+    "group_treaties",
+    "policy_groups",
 )
 _IN_OWN_LAYOUTS = ("mortality", "improvements", "scenarios", "curve")
 _TO_REVIEW = {
@@ -38,7 +44,7 @@ _TO_REVIEW = {
     "solvency_funds": "any matching adjustment",
     "reinsurers": "the ratings and collateral",
     "scenarios": "the scenarios, which are last year's",
-    "ifrs17": "the illiquidity premium and the risk adjustment",
+    "ifrs17": "the illiquidity premium and the cost of capital",
 }
 _GUIDE = (
     "Fill in the yellow cells, or paste over their sheets. Where a yellow figure is nil, type 0. The sheets and "
@@ -47,7 +53,7 @@ _GUIDE = (
 )
 
 
-def rolled_forward(reader: Reader) -> NextYear:
+def rolled_forward(reader: Reader, *, has_groups: bool) -> NextYear:
     """All but what only a run can give."""
     if not reader.has(OFFICE):
         message = "`next-year` needs an office's workbook, with its valuation date on a sheet office."
@@ -56,6 +62,8 @@ def rolled_forward(reader: Reader) -> NextYear:
     if not states_solvency(reader):
         # An older workbook's own sheet, or column of the register, may have a name that `solvency` now uses.
         known = [ASSETS if each.name == ASSETS.name else each for each in known if each not in SOLVENCY_SHEETS]
+    if not (has_groups or states_ifrs17(reader)):
+        known = [each for each in known if each not in (*GROUP_SHEETS, *OWN_IFRS17_SHEETS)]
     left = (*_REPLACED, *_IN_OWN_LAYOUTS, MAPPING.name)
     read = {sheet.name: rows for sheet in known if sheet.name not in left and (rows := reader.read(sheet)) is not None}
     reader.findings.raise_problems()
@@ -85,7 +93,7 @@ def rolled_forward(reader: Reader) -> NextYear:
     return year
 
 
-def tasks(year: NextYear, reader: Reader) -> Iterator[tuple[str, str]]:
+def tasks(year: NextYear) -> Iterator[tuple[str, str]]:
     """Each sheet that needs the user, and what for."""
     for name in dict.fromkeys([*year.sheets, *year.as_they_stand]):
         frame, steps = year.frames.get(name), []

@@ -19,6 +19,9 @@ TERMS_SETTINGS = (
            "those expected in the coming year."),
     Column("absolute_floor", Money(), "Of the MCR, in the office's currency. Needed if that is not the regime's."),
 )  # fmt: skip
+_AS_NOW = "The same at the opening date. If blank, as now."
+OPENING_SETTINGS = {each.name: Column(f"opening_{each.name}", each.kind, _AS_NOW) for each in TERMS_SETTINGS}
+"""By the setting of which each is last year's."""
 SOLVENCY_CLASSES = Sheet(
     "solvency_classes",
     "Contract boundaries, mass lapse and payouts, for the classes that need a row.",
@@ -43,6 +46,7 @@ SOLVENCY_FUNDS = Sheet(
                "fund. So is one with a matching adjustment, except under eu-2027."),
         Column("matching_adjustment", Rate(0, 0.05), "As approved, for a fund of without-profits annuities with no "
                "future premiums or cash option. It takes the place of any volatility adjustment.", default=0),
+        Column("opening_matching_adjustment", Rate(0, 0.05), _AS_NOW),
         Column("transitional", Money(), "The approved deduction from technical provisions.", default=0),
         Column("opening_transitional", Money(), "The same at the opening date.", default=0),
         Column("time_value", Money(), "Of the guarantees on its with-profits policies, in place of scenarios."),
@@ -90,6 +94,8 @@ OTHER_CHARGES = Sheet(
         FUND,
         Column("gross", Money(), "The fall in assets less liabilities.", True, synonyms=("amount", "charge")),
         Column("net", Money(), "The same after discretionary benefits have responded. If blank, as the gross."),
+        Column("opening_gross", Money(), "The gross charge at the opening date. If blank, both are as now."),
+        Column("opening_net", Money(), "The net charge then. If blank, as the gross."),
     ),
 )
 # These three are only as much as other commands need to know. `loaders.solvency.sheets` has them in full.

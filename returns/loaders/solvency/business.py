@@ -105,7 +105,7 @@ def _unsuited(record: dict[str, Any], policies: pd.DataFrame) -> Iterator[tuple[
         for column in ("matching_adjustment", "transitional"):
             if record[column]:
                 yield column, "this fund has no policies. Remove this, or correct the fund."
-    elif record["matching_adjustment"]:
+    elif record["matching_adjustment"] or record["opening_matching_adjustment"]:
         bars = {
             "is not an annuity": ~policies["type"].isin(ANNUITIES),
             "is with profits": policies["with_profits"],
@@ -115,7 +115,8 @@ def _unsuited(record: dict[str, Any], policies: pd.DataFrame) -> Iterator[tuple[
         for reason, barred in bars.items():
             if barred.any():
                 fault = f'policy "{policies["policy_id"][barred].iloc[0]}" of this fund {reason}'
-                yield "matching_adjustment", f"{fault}. Put the annuities that qualify in a fund of their own."
+                column = "matching_adjustment" if record["matching_adjustment"] else "opening_matching_adjustment"
+                yield column, f"{fault}. Put the annuities that qualify in a fund of their own."
                 return
 
 

@@ -90,18 +90,18 @@ def load_charges(reader: Reader, office: Office | None) -> list[StatedCharge]:
     charges = []
     if rows:
         refer_to_fund(rows, office.funds)
-        rows.reject(rows["net"] > rows["gross"], "net", "this exceeds the gross charge. Correct one.")
         with_profits = {product.fund for product in office.products.values() if product.with_profits}
-        absorbed = (rows["net"] < rows["gross"]) & rows["fund"].notna() & ~rows["fund"].isin(with_profits)
-        rows.reject(absorbed, "net", "this fund has no discretionary benefits to take part of the loss. Remove this.")
-        rows.frame["net"] = rows["net"].fillna(rows["gross"])
-        charges = [
-            StatedCharge(
-                each["fund"], STATED_RISKS[each["risk"]], Loss(each["gross"], each["net"]), rows.origin(row, "gross")
-            )
-            for row, each in rows.records()
-            if rows.is_whole(each)
-        ]
+        rows.require(rows.filled["opening_net"], "opening_gross", "The opening net charge needs it.")
+        for gross, net in (("gross", "net"), ("opening_gross", "opening_net")):
+            rows.reject(rows[net] > rows[gross], net, "this exceeds the gross charge. Correct one.")
+            absorbed = (rows[net] < rows[gross]) & rows["fund"].notna() & ~rows["fund"].isin(with_profits)
+            rows.reject(absorbed, net, "this fund has no discretionary benefits to take part of the loss. Remove this.")
+            rows.frame[net] = rows[net].fillna(rows[gross])
+        for row, each in rows.records():
+            if rows.is_whole(each):
+                before = None if each["opening_gross"] is None else Loss(each["opening_gross"], each["opening_net"])
+                loss, origin = Loss(each["gross"], each["net"]), rows.origin(row, "gross")
+                charges.append(StatedCharge(each["fund"], STATED_RISKS[each["risk"]], loss, origin, before))
     _require_for_securitisations(reader, office, charges)
     return charges
 

@@ -12,7 +12,7 @@ from returns.errors import InputError, Problem
 from returns.loaders.files.books import Source
 from returns.loaders.office.load import OfficeLoader, Overrides, Purpose
 from returns.loaders.office.solvency_register import CURRENCY_CODES
-from returns.loaders.office.solvency_sheets import TERMS_SETTINGS
+from returns.loaders.office.solvency_sheets import OPENING_SETTINGS, TERMS_SETTINGS
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.sheets.layout import settings_rows, table_rows
 from returns.loaders.sheets.reader import Reader
@@ -275,7 +275,9 @@ class _SolvencyLoader:
         if rules and self._needs_capital:
             self._check_symmetric_adjustment(rules)
         stated = {each.name: self._setting(each.name) for each in TERMS_SETTINGS}
+        before = {name: self._setting(each.name) for name, each in OPENING_SETTINGS.items()}
         return Terms(
+            at_opening={name: value for name, value in before.items() if value is not None},
             classes=load_classes(reader, office),
             funds=load_funds(
                 reader, office, regime, matching_is_ring_fenced=bool(rules and rules.matching_is_ring_fenced)
@@ -293,8 +295,10 @@ class _SolvencyLoader:
 
     def _check_symmetric_adjustment(self, rules: MarketRules) -> None:
         name, limit, findings = "symmetric_adjustment", rules.symmetric_adjustment_limit, self._reader.findings
-        if abs(self._setting(name) or 0.0) > limit + 1e-12:
-            findings.problems.append(self._at(name, f"this regime keeps it within {limit:.0%} either way. Correct it."))
+        for each in (name, f"opening_{name}"):
+            if abs(self._setting(each) or 0.0) > limit + 1e-12:
+                message = f"this regime keeps it within {limit:.0%} either way. Correct it."
+                findings.problems.append(self._at(each, message))
         if (assets := self._register) is None or self._given(name):
             return
         if (assets["kind"].eq(AssetKind.EQUITIES) | assets["solvency_class"].isin(SHARES)).any():

@@ -53,6 +53,7 @@ SOLVENCY = replace(
         Column("extrapolate", YES_NO, "Whether to replace the rates after the last liquid point with those of the "
                "regime's method.", default="no"),
         *solvency_sheets.TERMS_SETTINGS,
+        *solvency_sheets.OPENING_SETTINGS.values(),
         *SCENARIO_SETTINGS,
     ),
 )  # fmt: skip

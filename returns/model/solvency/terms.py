@@ -29,6 +29,7 @@ class FundTerms:
     """Of guarantees, in place of scenarios."""
     opening_time_value: float | None = None
     opening_transitional: float = 0.0
+    opening_matching_adjustment: float | None = None
     origin: str = ""
 
 
@@ -80,6 +81,7 @@ class StatedCharge:
     risk: Risk
     loss: Loss
     origin: str = ""
+    opening_loss: Loss | None = None
 
 
 @dataclass(frozen=True)
@@ -105,3 +107,5 @@ class Terms:
     """In the past year, for operational risk. If None, those expected in the coming year serve."""
     absolute_floor: float | None = None
     """Of the MCR, in the office's currency, where that is not the regime's."""
+    at_opening: Mapping[str, float] = field(default_factory=dict)
+    """Those of the figures above that were otherwise at the opening date."""
