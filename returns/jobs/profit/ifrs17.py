@@ -28,7 +28,7 @@ from returns.loaders.solvency.load import SolvencyOptions
 from returns.model.ifrs17.terms import OfficeInput
 from returns.model.office import YearEnd
 from returns.projection.runner import Lines
-from returns.reports.report import Report
+from returns.reports.report import Headline, Report
 
 
 def load(reader: Reader) -> OfficeInput:
@@ -84,13 +84,20 @@ class FifthMethod:
         """What goes with the whole office's figures. `position` is the closing one, if the report has its year."""
         checks = [replace(each, description=f"Under IFRS 17: {each.description}") for each in self._checks()]
         warnings = dict.fromkeys([*report.warnings, *self._warnings(has_year=position is not None)])
-        report = replace(report, checks=[*report.checks, *checks], warnings=list(warnings))
+        headlines = [self._labelled(each) for each in report.headlines]
+        report = replace(report, headlines=headlines, checks=[*report.checks, *checks], warnings=list(warnings))
         books, funds = self.annual.closing.books, self.given.office.funds.values()
         if books.assets is None or books.ledger is None or not any(fund.shareholder_share for fund in funds):
             return report
         position = position or position_alone(self.annual.closing, outlook)
         steps = Bridges(self.given, self.year).to_embedded_value(position, outlook.assumptions)
         return with_steps(report, {EMBEDDED_VALUE: steps}, caveats(self.year))
+
+    def _labelled(self, headline: Headline) -> Headline:
+        is_estimated = "IFRS 17" in headline.label and self.year.estimated
+        return (
+            replace(headline, note=". ".join(filter(None, (headline.note, "Estimated")))) if is_estimated else headline
+        )
 
     def _checks(self) -> Iterator[Check]:
         return (replace(each, name=f"ifrs17.{each.name}") for each in self.year.checks)
@@ -104,4 +111,6 @@ class FifthMethod:
                 f"The IFRS 17 figures are estimates, since the first balances of {len(year.estimated):,} of the groups "
                 "were found by fair value. Give each group's own on a sheet groups."
             )
+        if year.risk.rows_stressed < year.risk.rows:
+            yield "The risk adjustment is from a weighted sample of each group's policies, and so is approximate."
         yield from (f"Under IFRS 17: {warning}" for warning in year.warnings)

@@ -11,6 +11,7 @@ from returns.engines.profit.year import ActualYear
 from returns.engines.statutory.omissions import doubts
 from returns.jobs.parts import projection as shared
 from returns.jobs.profit.checks import checks_of_the_return, year_checks
+from returns.jobs.profit.findings import findings
 from returns.model.profit import ProfitMethod
 from returns.reports.form_layouts import Regime, regime
 from returns.reports.forms import Forms
@@ -66,6 +67,7 @@ def with_year(report: Report, year: ActualYear, method: ProfitMethod, fifth: "Fi
     checks = [*forms.checks(), *year_checks(year, column or FifthColumn()), *checks_of_the_return(year)]
     warnings = [*report.warnings, *_shortfalls(year), *_doubts(year)]
     report = replace(report, headlines=headlines, sections=sections, checks=checks, warnings=warnings)
+    report = replace(report, findings=findings(forms)) if column else report
     by_class = profits(year, column or FifthColumn()).drop(columns=["label", "origin"])
     frames = {
         "profits": by_class if column else by_class.drop(columns="ifrs17"),
