@@ -275,6 +275,12 @@ class State:
     def cash_flows(self) -> CashFlows:
         return CashFlows(*self.run(CashFlows._fields))
 
+    def beside_cash_flows(self, names: Sequence[str]) -> Floats:
+        """Further lines, from the same pass as `cash_flows`."""
+        lines = self.run((*names, *CashFlows._fields))
+        vars(self)["cash_flows"] = CashFlows(*lines[len(names) :])
+        return lines[: len(names)]
+
     @cached_property
     def bonuses(self) -> Floats:
         return self.run(("cost_of_bonus", "terminal_bonus"))

@@ -45,6 +45,7 @@ def tasks_done(cluster):
         ("profit", OFFICE, {}),
         ("estate", INPUTS / "bunch-office", {"scenarios": 300}),
         ("solvency", INPUTS / "solvency-office", {}),
+        ("ifrs17", INPUTS / "ifrs17-office", {}),
     ],
 )
 @pytest.mark.sweep

@@ -54,7 +54,7 @@ class TimeValues:
     """At the valuation date, before reinsurance."""
 
 
-class _ClassTotals(NamedTuple):
+class ClassTotals(NamedTuple):
     best_estimate: float
     claims: float
     ceded_claims: float
@@ -66,11 +66,11 @@ def _totals(projection: Projection) -> Floats:
     return np.array([best_estimate(projection).direct.sum(), claims.sum(), ceded])
 
 
-def _class_totals(year_end: YearEnd, assumptions: Assumptions, classes: Sequence[str]) -> dict[str, _ClassTotals]:
-    totals = {name: np.zeros(len(_ClassTotals._fields)) for name in classes}
+def _class_totals(year_end: YearEnd, assumptions: Assumptions, classes: Sequence[str]) -> dict[str, ClassTotals]:
+    totals = {name: np.zeros(len(ClassTotals._fields)) for name in classes}
     for chunk, own in project(year_end, assumptions, _totals, "Sharing the time value", classes):
         totals[chunk.product.name] += own
-    return {name: _ClassTotals(*each) for name, each in totals.items()}
+    return {name: ClassTotals(*each) for name, each in totals.items()}
 
 
 def _from_scenarios(solvency: SolvencyInput, central: Mapping[str, float], opening: bool) -> Guarantees:
@@ -89,8 +89,12 @@ def guarantee_costs(
     solvency: SolvencyInput | None = None,
     *,
     opening: bool = False,
+    known: Mapping[str, ClassTotals] | None = None,
 ) -> GuaranteeCosts:
-    """`stated` is by fund, at this date. Another fund has what `solvency` states for it, or finds on scenarios."""
+    """`stated` is by fund, at this date. Another fund has what `solvency` states for it, or finds on scenarios.
+
+    `known` has every class's totals, if the policies have been projected already.
+    """
     if solvency:
         theirs = {n: f.opening_time_value if opening else f.time_value for n, f in solvency.terms.funds.items()}
         stated = {fund: amount for fund, amount in theirs.items() if amount is not None} | dict(stated)
@@ -98,7 +102,7 @@ def guarantee_costs(
     fund_of = {name: each.fund for name, each in year_end.products.items() if each.with_profits and name in present}
     unstated = [name for name, fund in fund_of.items() if fund not in stated]
     wanted = [name for name, fund in fund_of.items() if stated.get(fund, bool(solvency and solvency.scenarios))]
-    totals = _class_totals(year_end, assumptions, wanted)
+    totals = _class_totals(year_end, assumptions, wanted) if known is None else {name: known[name] for name in wanted}
     central = {name: totals[name].best_estimate for name in unstated if name in totals}
     found = _from_scenarios(solvency, central, opening) if solvency else Guarantees()
 

@@ -65,6 +65,7 @@ def office_report(reader: Reader, options: SolvencyOptions) -> Report:
     report = _with_workings(report, given, year)
     report = _labelled(with_bridges(report, given, year, annual), year)
     report = replace(report, sections=[*report.sections, office_basis.section(given, year)])
+    report = replace(report, warnings=list(dict.fromkeys(report.warnings)))
     return replace(report, tables={**report.tables, "forms": figures_table(report)}) if report.forms else report
 
 

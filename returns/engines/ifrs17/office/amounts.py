@@ -1,6 +1,9 @@
 """What IFRS 17 needs of each policy that the projection has no line for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -33,36 +36,43 @@ class Claims(NamedTuple):
     at_term: Floats
 
 
-def _investment_on_death(state: State) -> Amounts:
-    """The fund, or the surrender value, within each claim. Either has the terminal bonus that a surrender gets."""
-    benefits, flows = state.benefits, state.cash_flows
-    repayable = benefits.units.value[:, END] if isinstance(benefits, UnitBenefits) else benefits.on_surrender
-    if state.timeline.policy.type is PolicyType.ANNUITY or not np.any(repayable):
-        return 0.0
-    if state.timeline.policy.with_profits:
-        repayable = repayable + state.run(("bonus_on_surrender",))[0]
-    return np.asarray(np.minimum(flows.deaths * repayable, flows.death_claims))
+class _InState(NamedTuple):
+    """The policies in one state, from a single pass."""
 
+    state: State
+    in_force: Floats
+    bonus_on_surrender: Amounts = 0.0
 
-def _amount_in_force(state: State) -> Floats:
-    """The sum or annuity with its bonuses, or the greater of the sum and the fund, for the length of each step."""
-    benefits = state.benefits
-    amount = benefits.on_death if isinstance(benefits, UnitBenefits) else benefits.in_step
-    return np.asarray(state.account.in_force * amount / state.timeline.per_year)
+    @classmethod
+    def of(cls, state: State) -> "_InState":
+        names = ("in_force", "bonus_on_surrender") if state.timeline.policy.with_profits else ("in_force",)
+        return cls(state, *state.beside_cash_flows(names))
 
-
-def _coverage_units(state: State) -> Amounts:
-    match state.timeline.policy.type:
-        case PolicyType.ANNUITY:
-            return state.cash_flows.annuities_at_start + state.cash_flows.annuities_at_end
-        case PolicyType.DEFERRED_ANNUITY:
+    def investment_on_death(self) -> Amounts:
+        """The fund, or the surrender value, within each claim, with the terminal bonus that a surrender gets."""
+        benefits, flows = self.state.benefits, self.state.cash_flows
+        repayable = benefits.units.value[:, END] if isinstance(benefits, UnitBenefits) else benefits.on_surrender
+        if self.state.timeline.policy.type is PolicyType.ANNUITY or not np.any(repayable):
             return 0.0
-        case _:
-            return _amount_in_force(state)
+        return np.asarray(np.minimum(flows.deaths * (repayable + self.bonus_on_surrender), flows.death_claims))
 
+    def _amount_in_force(self) -> Floats:
+        """The sum or annuity with its bonuses, or the greater of the sum and the fund, for the length of each step."""
+        benefits = self.state.benefits
+        amount = benefits.on_death if isinstance(benefits, UnitBenefits) else benefits.in_step
+        return np.asarray(self.in_force * (amount / self.state.timeline.per_year))
 
-def _deferred_units(state: State) -> Amounts:
-    return _amount_in_force(state) if state.timeline.policy.type is PolicyType.DEFERRED_ANNUITY else 0.0
+    def coverage_units(self) -> Amounts:
+        match self.state.timeline.policy.type:
+            case PolicyType.ANNUITY:
+                return self.state.cash_flows.annuities_at_start + self.state.cash_flows.annuities_at_end
+            case PolicyType.DEFERRED_ANNUITY:
+                return 0.0
+            case _:
+                return self._amount_in_force()
+
+    def deferred_units(self) -> Amounts:
+        return self._amount_in_force() if self.state.timeline.policy.type is PolicyType.DEFERRED_ANNUITY else 0.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,25 @@ class PolicyAmounts:
 
     projection: Projection
     attributable: Attributable
+
+    @cached_property
+    def _states(self) -> list[_InState]:
+        return list(map(_InState.of, self.projection.states))
+
+    def _total(self, line: Callable[[_InState], Amounts]) -> Amounts:
+        return reduce(add, map(line, self._states))
+
+    @cached_property
+    def in_force(self) -> Amounts:
+        """Asked for first, it brings the projection's cash flows with it."""
+        return self._total(lambda each: each.in_force)
+
+    @property
+    def units_invested(self) -> Amounts:
+        """In linked funds, before reinsurance."""
+        return self._total(
+            lambda each: each.in_force * each.state.units.invested if each.state.product.is_linked else 0.0
+        )
 
     @cached_property
     def claims_by_date(self) -> tuple[Floats, Floats]:
@@ -82,15 +111,15 @@ class PolicyAmounts:
 
     @cached_property
     def investment_on_death(self) -> Amounts:
-        return self.projection.total(_investment_on_death)
+        return self._total(_InState.investment_on_death)
 
     @cached_property
     def coverage_units(self) -> Amounts:
-        return self.projection.total(_coverage_units)
+        return self._total(_InState.coverage_units)
 
     @cached_property
     def deferred_units(self) -> Amounts:
-        return self.projection.total(_deferred_units)
+        return self._total(_InState.deferred_units)
 
     @property
     def initial_commission(self) -> Amounts:
@@ -108,7 +137,7 @@ class PolicyAmounts:
         if not (left_out and projection.experience.overheads.yearly):
             return 0.0
         overheads = projection.economy.overheads(projection.now.first > 0)
-        return np.asarray(left_out * overheads * projection.in_force * projection.timeline.covered)
+        return np.asarray(left_out * overheads * self.in_force * projection.timeline.covered)
 
     @property
     def unattributable_value(self) -> Floats:

@@ -95,6 +95,8 @@ def valuations(given: OfficeInput, rolled: RollForward) -> Valuations:
         _after_markets(register, rolled, opened, closed, opened.year_end, old_parts, opening.estimates),
         _after_markets(register, rolled, opened, closed, new_policies, new_parts, new),
     )
+    # Before the policies are rolled forward, which holds much memory.
+    closing = value_in_force(closed, Parts.of(register.names, members.closing))
     expected = [opening.estimates.projected, projected]
     claims = Claims(*np.hstack([each.claims or () for each in expected]))
     weights = Weights(rolled, written, members, register.names, claims, expected, per_year).table()
@@ -113,7 +115,7 @@ def valuations(given: OfficeInput, rolled: RollForward) -> Valuations:
         opening=opening.estimates,
         new=new,
         financial=financial,
-        closing=value_in_force(closed, Parts.of(register.names, members.closing)),
+        closing=closing,
         shared=shared_books(given, movements.closing.books.analysis, weights),
         return_on_units=assets.return_on_units(rolled, members),
         new_contracts=listing,

@@ -110,18 +110,19 @@ class Totals:
 
     @cached_property
     def _has_begun(self) -> Floats:
-        return np.asarray(self._of(self._projection.in_force).cumsum(axis=1) > 0, float)
+        return np.asarray(self._of(self.amounts.in_force).cumsum(axis=1) > 0, float)
 
-    def _invested(self, early: Floats, late: Floats) -> Floats:
+    def _to_come(self, early: Floats, late: Floats) -> Floats:
         """The present value during each step, after tax, of net outgo at the steps' starts and ends."""
         discount = self.economy.discount
         values = early * discount + late * np.append(discount[END], 0.0)
-        return np.asarray((values[:, ::-1].cumsum(axis=1)[:, ::-1] / discount - early) * self._has_begun)
+        return np.asarray(values[:, ::-1].cumsum(axis=1)[:, ::-1] / discount - early)
 
     def _tax_on(self, invested: Floats) -> Floats:
         return np.asarray(invested * np.append(self.economy.gross_return - self.economy.net_return, 0.0))
 
     def issued(self) -> Issued:
+        has_begun = self._has_begun
         projection, amounts, benefits = self._projection, self.amounts, self._benefits()
         premiums, initial_commission = self._of(projection.premiums), self._of(amounts.initial_commission)
         renewal_commission = self._of(projection.commission) - initial_commission
@@ -132,7 +133,7 @@ class Totals:
         early_costs = initial_commission + renewal_commission + initial_expenses + renewal_expenses
         relief = (early_costs + claim_expenses) * np.append(projection.economy.expense_relief, 0.0)
         early, late = benefits.early_claims + early_costs - premiums, benefits.late_claims + claim_expenses - relief
-        invested = self._invested(early, late)
+        invested = self._to_come(early, late) * has_begun
         tax_on_return = self._tax_on(invested)
         backing = self._linked_backing() if projection.product.is_linked else invested
         return Issued(
@@ -151,8 +152,7 @@ class Totals:
     def _linked_backing(self) -> Floats:
         """The units, and the value of any annuities that they have bought at a guaranteed rate."""
         state, vested = self._projection.first_state, self._projection.in_payment
-        states = [each for each in self._projection.states if each.product.is_linked]
-        units = self._of(sum(each.account.in_force for each in states) * state.units.invested)
+        units = self._of(self.amounts.units_invested)
         if vested is None:
             return units
         in_payment = vested.held(np.ones((len(state.count), state.timeline.steps + 1))) > 0
@@ -171,5 +171,5 @@ class Totals:
         premiums, risk_premiums = self._of(self._projection.premiums, shares), self._of(alone.risk_premiums)
         commission = self._of(alone.reinsurance_commission)
         early = benefits.early_claims + commission - premiums - risk_premiums
-        tax = self._tax_on(self._invested(early, benefits.late_claims))
+        tax = self._tax_on(self._to_come(early, benefits.late_claims) * self._has_begun)
         return Held(benefits, premiums, risk_premiums, commission, tax)

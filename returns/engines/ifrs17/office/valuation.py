@@ -1,6 +1,5 @@
 """Values a set of policies by group: the cash flows, the risk adjustment and the time value of guarantees."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,21 +8,19 @@ import numpy as np
 import pandas as pd
 
 from returns import workers
-from returns.engines.ifrs17.guarantees import GuaranteeCosts, guarantee_costs, time_values
+from returns.engines.ifrs17.guarantees import GuaranteeCosts, time_values
 from returns.engines.ifrs17.office.amounts import Attributable, PolicyAmounts
-from returns.engines.ifrs17.office.estimates import Estimates, cash_flows
+from returns.engines.ifrs17.office.estimates import Estimates
 from returns.engines.ifrs17.office.footing import Footing, with_policies
-from returns.engines.ifrs17.office.projected import Part, Parts, Projected, attributable, project_parts
+from returns.engines.ifrs17.office.projected import Parts, Projected, attributable, project_parts
+from returns.engines.ifrs17.office.time_value import Balances, TimeValue
 from returns.engines.ifrs17.risk_adjustment import Ceded, RiskAdjustment, Risks
-from returns.errors import InputError, Problem
+from returns.errors import InputError
 from returns.model.ifrs17.terms import INVESTMENT_CONTRACTS
 from returns.model.office import YearEnd
 from returns.model.vocabulary import Floats
-from returns.projection.economy import Economy
 from returns.projection.engine import Projection
 from returns.projection.runner import Lines, gather
-
-Balances = dict[tuple[str, Part], Floats]
 
 
 @dataclass(frozen=True)
@@ -52,28 +49,6 @@ def _by_part(parts: Parts, gross: Mapping[str, Floats], ceded: Mapping[Ceded, Fl
     return issued | {(key.treaty, parts.names[int(key.group)]): each for key, each in ceded.items()}
 
 
-def _guarantees(footing: Footing, projected: Projected) -> GuaranteeCosts:
-    """A time value that is stated for a class takes the place of solvency's."""
-    classes, year_end = footing.given.terms.classes, footing.year_end
-    amounts = {n: each.opening_time_value if footing.is_opening else each.time_value for n, each in classes.items()}
-    stated = {name: amount for name, amount in amounts.items() if amount is not None}
-    others = replace(year_end, products={name: each for name, each in year_end.products.items() if name not in stated})
-    costs = guarantee_costs(others, footing.assumptions, {}, footing.given.solvency, opening=footing.is_opening)
-    claims: dict[str, float] = defaultdict(float)
-    per_year = footing.experience.per_year
-    for cell, lines in projected.issued.items():
-        if cell.name in stated and cell.part.group != INVESTMENT_CONTRACTS:
-            discount = Economy(footing.assumptions.experience[cell.name], len(lines.premiums), per_year).discount
-            flows = cash_flows(lines, 0, per_year)
-            claims[cell.name] += float(flows.claims @ discount[np.round(flows.time * per_year).astype(int)])
-    for name in (name for name, amount in stated.items() if amount and claims[name] <= 0):
-        date = "opening" if footing.is_opening else "valuation"
-        message = f'class "{name}" has no insurance contracts at the {date} date. Remove its time value.'
-        raise InputError(Problem(message, classes[name].origin))
-    rates = {name: amount / claims[name] if amount else 0.0 for name, amount in stated.items()}
-    return replace(costs, rates={**costs.rates, **rates})
-
-
 def _cost_of_capital(footing: Footing, at_unit_cost: RiskAdjustment) -> float:
     """That which gives the risk adjustment stated, if one is."""
     terms = footing.given.terms
@@ -91,15 +66,15 @@ def value_in_force(footing: Footing, parts: Parts, *, with_claims: bool = False)
     projected = project_parts(year_end, assumptions, parts, given.terms, task, with_claims=with_claims)
     insured, labels = _insured(year_end, parts)
     risks = Risks.of(insured, assumptions, footing.risk_basis, labels)
-    capital, guarantees = risks.by_group(labels), _guarantees(footing, projected)
-    options, cost = time_values(insured, assumptions, labels, guarantees), _cost_of_capital(footing, capital)
+    capital, time_value = risks.by_group(labels), TimeValue(footing, projected)
+    cost = _cost_of_capital(footing, capital)
     estimates = Estimates(
         given,
         footing.time,
         projected,
         _by_part(parts, capital.gross, capital.ceded),
         cost,
-        _by_part(parts, options.gross, options.ceded),
+        time_value.balances,
     )
     risk = replace(
         capital,
@@ -108,7 +83,7 @@ def value_in_force(footing: Footing, parts: Parts, *, with_claims: bool = False)
     )
     del insured
     workers.give_back_memory()
-    return InForce(estimates, risk, risks, guarantees)
+    return InForce(estimates, risk, risks, time_value.costs)
 
 
 def _present_values(shares: Attributable, projection: Projection) -> tuple[Lines, Lines]:
