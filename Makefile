@@ -43,6 +43,8 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/revaluation.py
 	$(BIN)/python benchmarks/estate.py
 	$(BIN)/python benchmarks/solvency.py
+	$(BIN)/python benchmarks/ifrs17.py
+	$(BIN)/python benchmarks/roll_forward.py
 
 pictures: $(INSTALLED)
 	$(BIN)/python scripts/pictures.py
@@ -50,6 +52,7 @@ pictures: $(INSTALLED)
 generated: $(INSTALLED)
 	$(BIN)/python scripts/sample_office.py
 	$(BIN)/python scripts/published_office.py
+	$(BIN)/python scripts/published_templates.py
 	$(BIN)/python scripts/reference.py
 
 $(INSTALLED): pyproject.toml constraints.txt

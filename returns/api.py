@@ -273,7 +273,7 @@ def profit(
     scheduler: str | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
-    """The four profit methods: table `profile` and, for the actual year, `profits`, `movement` and `forms`."""
+    """Profit on each method: table `profile` and, for the actual year, `profits`, `movement` and `forms`."""
     from returns.jobs.profit.report import profit_report
 
     return _run_on(office, reading, lambda reader: profit_report(reader, method, policy), out, formats, scheduler)
@@ -330,9 +330,16 @@ def explain(run: Folder, cell: str | None = None, *, policy: str | None = None) 
 def diff(before: Folder, after: Folder) -> pd.DataFrame:
     """What changed between two saved runs: `kind`, `where`, `what`, `before`, `after` and `change`."""
     from returns.jobs.diff import compare_runs
-    from returns.loaders.solvency.sheets import ALL_SHEETS
 
-    return compare_runs(read_run(Path(before)), read_run(Path(after)), ALL_SHEETS)
+    return compare_runs(read_run(Path(before)), read_run(Path(after)))
+
+
+@_reads_files()
+def next_year(source: Source, run: Folder, path: Folder, **reading: Unpack[Reading]) -> pd.DataFrame:
+    """Write next year's input to a new `path`, and say by `sheet` what is left `to_do`. `run` may hold several runs."""
+    from returns.jobs.next_year import write_next_year
+
+    return write_next_year(source, Path(run), Path(path), ReadOptions(**reading))
 
 
 @_reads_files()

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import returns
+
 
 @dataclass(frozen=True)
 class Option:
@@ -76,7 +78,7 @@ JOBS = {
     "prepare": Job("Annual return", "The valuation and the older UK return, cross-checked.", ("bands",)),
     "value": Job("Policy values", "Each policy's value, with totals by class.", ("interest", "mortality", "date")),
     "project": Job("Cash flows", "Projected cash flows, present values and profit tests.", ("date", "policy")),
-    "profit": Job("Profit and accounts", "Profit on four methods, reconciled, and the accounts.", ("method", "policy")),
+    "profit": Job("Profit and accounts", "Profit on each method, reconciled, and the accounts.", ("method", "policy")),
     "estate": Job(
         "Estate",
         "The bonus reserve and the Estate, and whether bonuses and growth can be sustained.",
@@ -110,5 +112,9 @@ class FollowOn:
     """The jobs on whose runs it is offered. They must keep a copy of their input."""
 
 
-FOLLOW_ONS: dict[str, FollowOn] = {}
+FOLLOW_ONS = {
+    "next-year.xlsx": FollowOn(
+        "Download next year's workbook", returns.next_year, ("prepare", "profit", "solvency", "ifrs17")
+    ),
+}
 """By the name of the file that is downloaded."""

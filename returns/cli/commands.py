@@ -212,7 +212,7 @@ def profit(
     scheduler: Scheduler = None,
     **reading: Any,
 ) -> None:
-    """Report profit on four methods, reconcile them, and draw up the accounts."""
+    """Report profit on four methods, or five with IFRS 17, reconcile them, and draw up the accounts."""
     _compute(returns.profit, office, locals())
 
 
@@ -298,6 +298,22 @@ def policy(out: Out = Path("out/policy"), formats: Format = ALL_FORMATS, **setti
         result = returns.policy(out=out, formats=formats, **settings)
     print_first_table(result, ("Age", "Policy value", "Standard deviation of loss", "Surrender value", "Paid-up sum"))
     finish(result)
+
+
+@app.command()
+@reads_files()
+def next_year(
+    source: Input,
+    run: Annotated[Path, typer.Argument(help="The folder of a run on that input, or a folder of several, as out.")],
+    path: Annotated[Path, typer.Argument(help="A new .xlsx file, or a folder for CSV files.")],
+    **reading: Any,
+) -> None:
+    """Write next year's workbook, in which this year's closing figures are the opening ones."""
+    with running():
+        left = returns.next_year(source, run, path, **reading)
+    say(f"Wrote {path}. What is left to do:", "bold")
+    for sheet, to_do in left.itertuples(index=False):
+        say(f"  {sheet}: {to_do}")
 
 
 @app.command()

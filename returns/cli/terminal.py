@@ -63,14 +63,16 @@ def print_result(result: Result) -> None:
     report = result._report
     say(f"{report.title}: {report.subject}", "bold")
     width = max(len(headline.label) for headline in report.headlines)
-    for headline in report.headlines:
+    for headline in report.shown_headlines:
         say(f"  {headline.label:<{width}}  {with_unit(headline.value, headline.style):>16}")
     for warning in report.warnings:
         say(f"Warning: {warning}", "yellow", error=True)
+    for sentence in report.findings.attention:
+        say(f"Needs attention: {sentence}", "red")
     for check in report.failures:
         say(f"FAILED: {check.description}. {check_figures(check)}", "red")
     if report.verdict:
-        say(report.verdict, "green" if result.passed else "bold red")
+        say(report.verdict, "green" if report.is_all_well else "" if result.passed else "bold red")
     for path in dict.fromkeys(path.parent if path.suffix == ".csv" else path for path in result.paths):
         say(f"  {path}")
 

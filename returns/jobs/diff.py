@@ -1,30 +1,29 @@
 """`diff`: which inputs and which figures changed between two runs."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from returns.jobs.parts.saved_input import reader_of
 from returns.jobs.review.lookup import REVIEW, paired
 from returns.loaders.comparison import differences
-from returns.loaders.sheets.columns import Sheet
-from returns.loaders.solvency.sheets import ALL_SHEETS
+from returns.loaders.ifrs17.office import ALL_SHEETS
+from returns.loaders.ifrs17.sheets import GROUP_CASH_FLOWS
 from returns.model.vocabulary import PaidUpRule
 from returns.reports.run_folder import SavedRun
 
 Change = tuple[str, str, str, object, object]
 
 
-def compare_runs(before: SavedRun, after: SavedRun, sheets: Sequence[Sheet]) -> pd.DataFrame:
+def compare_runs(before: SavedRun, after: SavedRun) -> pd.DataFrame:
     """`kind` is file, input, assumption, headline, figure or check."""
     old, new = before.manifest, after.manifest
     changes = list(_changes("file", old["inputs"], new["inputs"]))
     # A review's inputs are its figures, which are compared below.
     is_review = REVIEW in (old["command"], new["command"])
     if changes and not is_review and before.kept_input and after.kept_input:
-        if "solvency" in (old["command"], new["command"]):
-            sheets = ALL_SHEETS
+        sheets = (GROUP_CASH_FLOWS, *ALL_SHEETS)
         changes += [("input", *each) for each in differences(reader_of(before), reader_of(after), sheets)]
     assumed = _changes("assumption", dict(_flattened(old["assumptions"])), dict(_flattened(new["assumptions"])))
     changes += [change for change in assumed if not _both_unset(*change[-2:])]

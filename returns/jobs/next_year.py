@@ -29,6 +29,7 @@ from returns.reports.trace import Figure, trace
 from returns.resources import REGIME
 
 _OF_AN_OFFICE = ("prepare", "profit", "solvency", "ifrs17", "value", "project", "estate")
+_ACCOUNTS = ("II.", "III.")
 _DEFERRED_GAINS = "P3.24.1"
 
 
@@ -139,23 +140,23 @@ def _saved_table(path: Path) -> pd.DataFrame:
 def _add_comparatives(year: NextYear, figures: _Figures) -> None:
     if "ledger" not in year.frames:
         return
-    stated = dict(_with_comparatives(figures.of_forms("prepare", return_report), REGIME))
+    stated = dict(_with_comparatives(figures.of_forms("prepare", return_report)))
     if "experience" in year.frames:
         profits = figures.of_forms("profit", profit_report)
-        stated |= dict(_with_comparatives(profits, "uk-profit"))
-        year.set(
+        stated |= {cell: figure for cell, figure in profits.items() if cell.startswith(_ACCOUNTS) and cell[-2:] == ".1"}
+        year.state(
             "profit", opening_deferred_gains=profits[_DEFERRED_GAINS].value if _DEFERRED_GAINS in profits else None
         )
         if "profit" in figures.runs:
-            year.set("profit", method=figures.runs["profit"].manifest["assumptions"]["profit"]["method"])
+            year.state("profit", method=figures.runs["profit"].manifest["assumptions"]["profit"]["method"])
     if stated:
         rows = [(cell, figure.caption, figure.value) for cell, figure in stated.items()]
         year.frames["last_return"] = pd.DataFrame(rows, columns=["cell", "caption", "value"])
 
 
-def _with_comparatives(figures: Mapping[str, Figure], forms: str) -> Iterator[tuple[str, Figure]]:
+def _with_comparatives(figures: Mapping[str, Figure]) -> Iterator[tuple[str, Figure]]:
     """The figures that next year's forms show again."""
-    shown = {(form.number, str(column.last_year)) for form in regime(forms).forms for column in form.columns}
+    shown = {(form.number, str(column.last_year)) for form in regime(REGIME).forms for column in form.columns}
     for cell, figure in figures.items():
         form, _, column = cell.split(".")
         if (form.rstrip("abcdefghijklmnopqrstuvwxyz"), column) in shown:
@@ -166,26 +167,26 @@ def _follow_solvency_options(year: NextYear, run: SavedRun) -> None:
     """What the run was given as an option is not in the input."""
     assumptions = run.manifest["assumptions"]
     adjustment = assumptions["solvency"]["volatility_adjustment"]
-    year.set("solvency", regime=assumptions["regime"])
+    year.state("solvency", regime=assumptions["regime"])
     curves = run.folder / "tables" / "curves.csv"
     if not assumptions.get("curve_is_an_option"):
         is_published = year.setting("solvency", "opening_volatility_adjustment") == "published"
         if not (is_published and adjustment):
-            year.set("solvency", opening_volatility_adjustment=adjustment)
+            year.state("solvency", opening_volatility_adjustment=adjustment)
     elif curves.exists():
         rates = pd.read_csv(curves, float_precision="round_trip").rename(columns={"basic": "rate"})
         year.as_they_stand.pop("opening_curve", None)
         year.frames["opening_curve"] = rates[["maturity", "rate", "with_va"]].astype(float).assign(date=year.date)
-        year.set("solvency", opening_curve=None, opening_volatility_adjustment="published" if adjustment else 0.0)
+        year.state("solvency", opening_curve=None, opening_volatility_adjustment="published" if adjustment else 0.0)
     else:
-        year.set("solvency", opening_volatility_adjustment=adjustment)
+        year.state("solvency", opening_volatility_adjustment=adjustment)
         _ask_for_opening_curve(year)
 
 
 def _ask_for_opening_curve(year: NextYear) -> None:
     """A run keeps no copy of the file that --curve named."""
     year.as_they_stand.pop("opening_curve", None)
-    year.set("solvency", opening_curve=AFRESH)
+    year.state("solvency", opening_curve=AFRESH)
 
 
 def _notes(reader: Reader, runs: Mapping[str, SavedRun]) -> Iterator[str]:

@@ -15,6 +15,7 @@ from returns.reports.tables import ADDITIVE, calculated, plain, summed
 
 Records = list[dict[str, Any]]
 Figures = Mapping[str, Records]
+_OPPOSITES = {"Rise in": "Fall in", "Fall in": "Rise in", "Less rise in": "Fall in"}
 
 
 class Part(NamedTuple):
@@ -99,7 +100,7 @@ class Filler:
     def _across(self, line: LineLayout, figure: Callable[[ColumnLayout, int, str], Cell]) -> list[Cell]:
         """A line's cells. A comparative is worked out as its own column is, from last year's records."""
         cells, needs = [], [*self.layout.needs, *line.needs] or [self.layout.lines[0].source]
-        known = available(self.figures, needs, None, "last")
+        known = available(self.figures, needs, None, "last") and not line.from_last_return
         for at, column in enumerate(self.layout.columns):
             if not column.last_year:
                 cells.append(figure(column, at, "this"))
@@ -129,10 +130,12 @@ class Filler:
             )
 
         cells = [replace(cell, style=line.style) for cell in self._across(line, figure)]
-        if line.optional and not any(cell.value for cell in cells):
+        stated = self.stated(self._number, str(line.number), "", 1) if line.from_last_return else None
+        if line.optional and not any(cell.value for cell in (*cells, stated or Cell())):
             return
         self._add_heading(line.heading)
-        self._add(line.caption, cells, RowKind.TOTAL if line.total else RowKind.LINE, line.id, line.number)
+        caption = _as_it_moved(line.caption, cells[0]) if len(cells) == 1 else line.caption
+        self._add(caption, cells, RowKind.TOTAL if line.total else RowKind.LINE, line.id, line.number)
 
     def _calculate(self, formula: str, at: int) -> Cell:
         column = self.layout.columns[at]
@@ -242,6 +245,15 @@ class Filler:
         title = f"{layout.title} ({self.part.value})" if self.part else layout.title + " (summary)" * bool(self.parts)
         notes = [] if self.part else layout.notes
         return Table(f"Form {self._number}", title, layout.caption, columns, rows, self._number, notes)
+
+
+def _as_it_moved(caption: str, cell: Cell) -> str:
+    """A fall that is negative is a rise. The figure stays as it is: the effect on the form's total."""
+    if isinstance(cell.value, float) and cell.value < 0:
+        for words, opposite in _OPPOSITES.items():
+            if caption.startswith(words):
+                return opposite + caption.removeprefix(words)
+    return caption
 
 
 def _groups(records: Records, by: str, labels: Mapping[str, str]) -> list[tuple[str, Records]]:

@@ -56,6 +56,8 @@ class LineLayout(_Declared):
     style: Style | None = None
     total: bool = False
     optional: bool = False
+    from_last_return: bool = False
+    """Whether its comparative can only be stated, since this year's input has too little to work it out."""
     needs: list[str] = []
     """Tables of figures without which the line is left out."""
 

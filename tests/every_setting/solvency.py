@@ -119,7 +119,7 @@ def terms():
         opening_absolute_floor=9e7,
     )  # fmt: skip
     yield from moves(opening_capital, before, name, opening_linked_expenses=700)
-    owned = before.set("funds", shareholder_share="100%")
+    owned = before.set("funds", shareholder_share="60%")
     yield from moves(opening_capital, owned.set(name, justified_tax_asset=5000), name, opening_tax_rate="25%")
     yield from moves(opening_capital, owned.set(name, tax_rate="25%"), name, opening_justified_tax_asset=5000)
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from returns.engines.profit.positions import Run
 from returns.jobs.parts import projection as shared
-from returns.jobs.parts.wording import in_sentence
+from returns.jobs.parts.wording import in_sentence, listed, money
 from returns.jobs.profit.checks import lifetime_checks, method_checks
+from returns.jobs.profit.findings import ONLY_TIMING
 from returns.projection.runner import Lines
-from returns.reports.report import Block, Chart, ChartKind, Column, Headline, Report, Section, Table
+from returns.reports.report import Block, Chart, ChartKind, Column, Findings, Headline, Report, Section, Table
 from returns.reports.styles import Style, with_unit
 from returns.reports.tables import frame_table
 
@@ -49,15 +50,11 @@ def with_profile(report: Report, name: str, subject: str, run: Run, ifrs17: Line
     rows = _first_years(profile, list(profits))
     note = "Over the whole life each method gives the statutory total, less the value that it held at the start."
     title = subject.removeprefix("the ").capitalize()
-    blocks: list[Block] = [
-        Chart(
-            f"Profit by year: {subject}",
-            ChartKind.LINES,
-            "Year",
-            unit,
-            years["year"].tolist(),
-            {label: (years[line] / divisor).tolist() for line, label in profits.items()},
-        ),
+    series = {label: (years[line] / divisor).tolist() for line, label in profits.items()}
+    chart = Chart(f"Profit by year: {subject}", ChartKind.LINES, "Year", unit, years["year"].tolist(), series)
+    stands_alone = not report.headlines
+    blocks: list[Block] = [] if stands_alone else [chart]
+    blocks += [
         frame_table(
             f"{title} profits"[:31],
             "Profits",
@@ -98,10 +95,19 @@ def with_profile(report: Report, name: str, subject: str, run: Run, ifrs17: Line
     headlines += [Headline(f"First year: {in_sentence(label)}", first[line], style) for line, label in profits.items()]
     if passes:
         headlines.append(Headline("Passed to the fund over the whole life", totals["passed_to_fund"], style))
+    if stands_alone:
+        firsts = listed([f"{money(first[line])} on {in_sentence(label)}" for line, label in profits.items()])
+        found = [
+            f"Over the life of {subject}, the transfers to shareholders come to {money(totals['statutory_profit'])}. "
+            f"The first year's profit is {firsts}.",
+            ONLY_TIMING,
+        ]
+        findings = Findings(found, attention=list(calls_on_the_fund(subject, run)), chart=chart)
+        report = replace(
+            report, period=report.period.replace("Year to", "From"), headlines=headlines, findings=findings
+        )
     return replace(
         report,
-        period=report.period if report.headlines else report.period.replace("Year to", "From"),
-        headlines=report.headlines or headlines,
         sections=[*report.sections, Section(f"Profile over the life of {subject}", blocks)],
         tables={**report.tables, name: profile},
         checks=[

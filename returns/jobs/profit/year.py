@@ -29,7 +29,8 @@ _HEADLINES = ("Statutory profit", "Embedded value profit", "Accruals profit", "E
 def with_year(report: Report, year: ActualYear, method: ProfitMethod, fifth: "FifthMethod | None") -> Report:
     column, own_figures = fifth.figures(year) if fifth else (None, {})
     layouts = _with_five_profits(regime("uk-profit")) if column else regime("uk-profit")
-    forms, sections = Forms(layouts, form_figures(year, method, column or FifthColumn()) | own_figures), []
+    figures = form_figures(year, method, column or FifthColumn()) | own_figures
+    forms, sections = Forms(layouts, figures, _last_accounts(year, method)), []
     sensitivities = pd.DataFrame({"change": list(year.sensitivities), "svltb": list(year.sensitivities.values())})
     for schedule, title, tables in forms.schedules():
         blocks: list[Block] = [
@@ -65,9 +66,10 @@ def with_year(report: Report, year: ActualYear, method: ProfitMethod, fifth: "Fi
             Headline("Shortfall on guarantees", short, Style.THOUSANDS, "In funds shared with policyholders")
         )
     checks = [*forms.checks(), *year_checks(year, column or FifthColumn()), *checks_of_the_return(year)]
-    warnings = [*report.warnings, *_shortfalls(year), *_doubts(year)]
+    shortfalls = list(_shortfalls(year))
+    warnings = [*report.warnings, *shortfalls, *_doubts(year)]
     report = replace(report, headlines=headlines, sections=sections, checks=checks, warnings=warnings)
-    report = replace(report, findings=findings(forms)) if column else report
+    report = replace(report, findings=findings(forms, year.movement, shortfalls, has_ifrs17=bool(column)))
     by_class = profits(year, column or FifthColumn()).drop(columns=["label", "origin"])
     frames = {
         "profits": by_class if column else by_class.drop(columns="ifrs17"),
@@ -76,6 +78,14 @@ def with_year(report: Report, year: ActualYear, method: ProfitMethod, fifth: "Fi
         "forms": figures_table(report),
     }
     return replace(report, tables=frames)
+
+
+def _last_accounts(year: ActualYear, method: ProfitMethod) -> pd.DataFrame | None:
+    """Last year's profit and loss accounts. They were on the workbook's own method, and are no guide on another."""
+    stated = year.annual.office.last_return
+    if stated is None or method is not year.annual.office.profit_basis.method:
+        return None
+    return stated[stated["cell"].str.match(r"(II|III)\.")]
 
 
 def _with_five_profits(layouts: Regime) -> Regime:

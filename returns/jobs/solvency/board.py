@@ -1,17 +1,18 @@
-"""For the board: the cover, what makes up the SCR, what would move it, and what moved it."""
+"""For the board: what makes up the SCR, what would move it, and what moved it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
-from returns.engines.solvency.investigation import Investigation, LastYear
+from returns import currency
+from returns.engines.solvency.investigation import Investigation
 from returns.engines.solvency.results import Assessment
 from returns.engines.solvency.scr import Scr
 from returns.engines.solvency.sensitivities import MOST_POINTS
 from returns.jobs.solvency.bridge import Bridge
 from returns.model.solvency.risks import Module
-from returns.reports.report import Block, Cell, Chart, ChartKind, Column, Paragraph, Row, RowKind, Section, Table, Term
-from returns.reports.styles import Style, millions, with_unit
+from returns.reports.report import Block, Cell, Chart, ChartKind, Column, Row, RowKind, Section, Table, Term
+from returns.reports.styles import Style, millions
 from returns.reports.tables import frame_table, summed
 
 _MODULES = {
@@ -37,41 +38,13 @@ def scr_steps(scr: Scr) -> dict[str, float]:
     }
 
 
-def _waterfall(title: str, steps: Mapping[str, float]) -> Chart:
-    shown = {name: amount for name, amount in steps.items() if abs(amount) >= 0.5}
+def scr_waterfall(found: Assessment) -> Chart:
+    steps = {name: amount for name, amount in scr_steps(found.scr).items() if abs(amount) >= 0.5}
+    steps["SCR"], title = found.scr.total, "From the risks to the SCR"
+    unit, divisor = (millions(), 1e6) if found.scr.total >= 1e6 else (currency.symbol(), 1.0)
     return Chart(
-        title, ChartKind.WATERFALL, "", millions(), list(shown), {title: [each / 1e6 for each in shown.values()]}
+        title, ChartKind.WATERFALL, "", unit, list(steps), {title: [each / divisor for each in steps.values()]}
     )
-
-
-def _amount(value: float) -> str:
-    return with_unit(value, Style.THOUSANDS)
-
-
-def _cover(found: Assessment, last: LastYear | None) -> Paragraph:
-    funds, whole = found.own_funds, found.scr.whole
-    assert funds is not None
-    eligible = funds.eligible_for_scr.total
-    spare = eligible - funds.scr
-    text = (
-        f"Eligible own funds are {_amount(eligible)} and the solvency capital requirement (SCR) is {_amount(funds.scr)}"
-    )
-    text += f", so the ratio is {funds.scr_ratio:.0%}. " if funds.scr_ratio is not None else ". "
-    text += (
-        f"That leaves {_amount(spare)} to spare. " if spare >= 0 else f"The SCR is not covered, by {_amount(-spare)}. "
-    )
-    if last and last.assessment.own_funds and last.assessment.own_funds.scr_ratio is not None:
-        text += f"Last year's ratio, worked in the same way, was {last.assessment.own_funds.scr_ratio:.0%}. "
-    text += f"The minimum capital requirement (MCR) of {_amount(funds.mcr)} is "
-    text += f"covered {funds.mcr_ratio:.1f} times. " if (funds.mcr_ratio or 0) >= 1 else "not covered. "
-    largest = sorted(whole.submodules.items(), key=lambda each: -each[1].net)[:3]
-    risks = ", ".join(
-        f"{'default of ' * (risk.module is Module.DEFAULT)}{risk.part} ({_amount(loss.net)})" for risk, loss in largest
-    )
-    text += f"The largest risks, once bonuses have responded, are {risks}."
-    if funds.ring_fenced_deduction:
-        text += f" A further {_amount(funds.ring_fenced_deduction)} is held in ring-fenced funds, and does not count."
-    return Paragraph(text)
 
 
 def _sensitivities(table: pd.DataFrame, found: Assessment) -> Table:
@@ -110,8 +83,6 @@ def _steps_table(name: str, title: str, start: tuple[str, float], steps: pd.Data
 
 def _blocks(investigation: Investigation, older: Bridge | None) -> Iterator[Block]:
     found, last = investigation.assessment, investigation.last_year
-    yield _cover(found, last)
-    yield _waterfall("From the risks to the SCR", scr_steps(found.scr) | {"SCR": found.scr.total})
     if investigation.sensitivities is not None:
         yield _sensitivities(investigation.sensitivities, found)
     if last and last.assessment.own_funds:

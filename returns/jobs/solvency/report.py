@@ -14,6 +14,7 @@ from returns.jobs.solvency import workings
 from returns.jobs.solvency.board import board_section
 from returns.jobs.solvency.bridge import Bridge, bridge
 from returns.jobs.solvency.checks import checks, omissions
+from returns.jobs.solvency.findings import STANDING, findings
 from returns.jobs.solvency.guarantees import guarantee_checks, guarantee_tables, guarantees_section
 from returns.jobs.solvency.ifrs17 import read_for_bridge, with_bridge
 from returns.jobs.solvency.templates import fill_templates
@@ -22,7 +23,7 @@ from returns.loaders.solvency.load import SolvencyOptions, load_solvency
 from returns.model.solvency.inputs import SolvencyInput
 from returns.model.solvency.risks import Module
 from returns.reports.report import Headline, Report
-from returns.reports.styles import Style, with_unit
+from returns.reports.styles import Style
 from returns.reports.trace import figures_table
 
 
@@ -63,9 +64,14 @@ def solvency_report(reader: Reader, options: SolvencyOptions) -> Report:
             *bonus_doubts(office.closing),
         ],
         listings=["policies"],
-        assumptions=parts.assumptions(office, reader) | shared.experience_assumptions(office) | _assumptions(given),
+        assumptions=parts.assumptions(office, reader)
+        | shared.experience_assumptions(office)
+        | _assumptions(given)
+        | {"curve_is_an_option": options.curve is not None},
         inputs=reader.book.hashes,
         kept_inputs=reader.book.contents,
+        findings=findings(investigation),
+        standing=STANDING,
     )
     report = replace(report, tables=tables | {"forms": figures_table(report)})
     return with_bridge(report, measured, investigation) if measured else report
@@ -92,7 +98,7 @@ def _figures(found: Assessment) -> dict[str, tuple[float | None, Style]]:
 def _headlines(found: Assessment, before: Assessment | None) -> list[Headline]:
     earlier = _figures(before) if before else {}
     return [
-        Headline(label, value, style, f"Last year {with_unit(*earlier[label])}" if earlier else "")
+        Headline(label, value, style, last_year=earlier[label][0] if earlier else None)
         for label, (value, style) in _figures(found).items()
     ]
 
@@ -132,4 +138,5 @@ def _assumptions(given: SolvencyInput) -> dict[str, object]:
     for name, records in (("classes", terms.classes), ("funds", terms.funds), ("reinsurers", terms.reinsurers)):
         stated[name] = {key: parts.described(each) for key, each in records.items()}
     stated |= {"curve": curves.name, "volatility_adjustment": curves.volatility_adjustment}
+    stated |= {f"opening_{name}": value for name, value in terms.at_opening.items()}
     return {"regime": given.regime.name, "solvency": stated}

@@ -60,7 +60,7 @@ class NextYear:
         frame = self.frames.get(sheet)
         return frame[name].iloc[0] if frame is not None and name in frame and len(frame) else None
 
-    def set(self, sheet: str, **settings: object) -> None:
+    def state(self, sheet: str, **settings: object) -> None:
         frame = self.frames.get(sheet, pd.DataFrame(index=[0]))
         self.frames[sheet] = frame.assign(**{name: pd.Series([each], dtype=object) for name, each in settings.items()})
 
@@ -79,7 +79,7 @@ class NextYear:
         for name, least in _EMPTIED.items():
             columns = dict.fromkeys([*least, *frames.get(name, ())])
             frames[name] = pd.DataFrame([dict.fromkeys(columns, AFRESH)])
-        self.set("office", valuation_date=self.date + A_YEAR, opening_date=self.date)
+        self.state("office", valuation_date=self.date + A_YEAR, opening_date=self.date)
         if "ledger" in frames:
             frames["ledger"] = _with_funds_brought_forward(frames["ledger"])
         if "assets" in frames:

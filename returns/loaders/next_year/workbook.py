@@ -74,7 +74,7 @@ def rolled_forward(reader: Reader, *, has_groups: bool) -> NextYear:
         frames[name] = this_year.policies_in_force(rows, products, date if name == "policies" else None)
     year = NextYear({sheet.name: sheet for sheet in ALL_SHEETS}, frames, date)
     if reader.options.currency:
-        year.set("office", currency=reader.currency)
+        year.state("office", currency=reader.currency)
     year.roll()
     grids = this_year.other_sheets(reader, known)
     grids |= {each.name: grid for each in known if each.name in _IN_OWN_LAYOUTS and (grid := reader.grid(each))}
@@ -85,7 +85,7 @@ def rolled_forward(reader: Reader, *, has_groups: bool) -> NextYear:
     has_curve = year.setting("solvency", "opening_curve") or "opening_curve" in year.as_they_stand
     if has_curve and year.setting("solvency", "opening_volatility_adjustment") is None:
         # A blank would mean next year's.
-        year.set("solvency", opening_volatility_adjustment=0.0)
+        year.state("solvency", opening_volatility_adjustment=0.0)
     if len(mapping := this_year.mapping_of_extract(reader)):
         year.frames[MAPPING.name] = mapping
         del year.frames["policies"]
