@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 import pytest
-from every_setting import books, groups, ifrs17_office, jobs, rolling, solvency, studies, valuation
+from every_setting import books, groups, ifrs17_office, jobs, published, rolling, solvency, studies, valuation
 from every_setting.cases import moves
 from every_setting.offices import ENDOWMENT
 from every_setting.reading import RememberingReader
@@ -19,7 +19,7 @@ COLUMNS = {
     for sheet in starter.sheets
     for column in sheet.columns
 }
-MODULES = (valuation, books, studies, solvency, ifrs17_office, groups, rolling)
+MODULES = (valuation, books, studies, solvency, ifrs17_office, groups, rolling, published)
 CASES = [case for module in MODULES for group in module.GROUPS for case in group()]
 
 

@@ -92,8 +92,9 @@ class _Inquiry:
 
     def _of_units(self, scope: Code) -> Iterator[_Theory]:
         """Only something outside the scope can show its unit: another template, or the floor that the rules set."""
-        failing = (self._comparisons[at].relation for at in self._failing)
-        if not any(not each.operands or len(set(map(scope.covers, each.cells))) > 1 for each in failing):
+        failing = ((at, self._comparisons[at].relation) for at in self._failing)
+        evidence = {at for at, each in failing if not each.operands or len(set(map(scope.covers, each.cells))) > 1}
+        if not evidence:
             return
         own = {cell: each for cell, each in self._amounts.items() if scope.covers(cell) and not cell.is_ratio}
         for factor in _SLIPS_OF_UNIT:
@@ -102,7 +103,7 @@ class _Inquiry:
                 slip = f"a slip of units: beside the other templates, all of this one is {_times(factor)}"
             else:
                 slip = f"a slip of units: the absolute floor is {_times(factor)}, and so perhaps is every amount"
-            if theory := self._tried(scope, changes, slip):
+            if (theory := self._tried(scope, changes, slip)) and theory.mends & evidence:
                 yield theory
 
     def _corrections(self, cell: Code) -> Iterator[tuple[Amount, str]]:

@@ -12,6 +12,11 @@ from returns.model.solvency.capital_rules import CapitalRules
 
 NO_MEASURES = "S.22.01 is not among the templates. An insurer prints it only if it uses a transitional or adjustment."
 _HALVINGS = 60
+_NEAR = 1e-4
+_AT_CAP = 0.99
+"""Loose enough for templates in millions."""
+_TIERS_WITHIN = 0.05
+"""Of the SCR. A smaller difference is for the checks to name."""
 
 
 class Basis(StrEnum):
@@ -71,13 +76,18 @@ def restated(insurer: Published, rules: CapitalRules) -> dict[Basis, Cover]:
     if not any(astuple(funds.basic)):
         return dict.fromkeys(Basis, Cover(note="S.23.01 does not give own funds by tier.")) | covers
     start = _Position(funds.basic, funds.ancillary, funds.scr, funds.mcr, insurer.minimum)
+    by_tier = own_funds.eligible_for_scr(funds.basic + funds.ancillary, funds.scr, rules).total
+    if abs(by_tier - funds.eligible_for_scr) > _TIERS_WITHIN * funds.scr:
+        return dict.fromkeys(Basis, Cover(note="The tiers on S.23.01 do not give its eligible own funds.")) | covers
     covers[Basis.NO_DEBT] = _without_debt(start, funds).cover(rules)
-    if insurer.requirement is None:
+    if (requirement := insurer.requirement) is None or not (requirement.basic or requirement.is_internal_model):
         covers[Basis.NO_TAX] = covers[Basis.NONE] = Cover(note="The loss absorbed by tax needs the figures of S.25.")
     else:
-        tax = abs(insurer.requirement.absorbed_by_tax)
+        tax = abs(requirement.absorbed_by_tax)
         fenced = "The deduction for ring-fenced funds is left as it is." if tax and funds.ring_fenced_deduction else ""
-        covers[Basis.NO_TAX] = _without_tax(start, tax, rules).cover(rules, fenced)
+        unshown = "The internal model shows no loss absorbed by tax, so none is taken away."
+        note = unshown if requirement.is_internal_model and not tax else fenced
+        covers[Basis.NO_TAX] = _without_tax(start, tax, rules).cover(rules, note)
         covers[Basis.NONE] = _without_any(insurer, funds, start, effects.get(Basis.NO_MEASURES), tax, rules)
     return {basis: covers[basis] for basis in Basis}
 
@@ -131,7 +141,18 @@ def _without_any(
     if effect and effect != Effect():
         start = _without_measures(start, funds, effect, rules)
         note = "The loss absorbed by tax is taken to be the same without the measures." if tax else ""
+        if tax and effect.provisions and _hides_linear_mcr(start, tax, rules):
+            note += " S.22.01 does not show the linear MCR without them, so the MCR could be higher than this."
     return _without_tax(_without_debt(start, funds), tax, rules).cover(rules, note)
+
+
+def _hides_linear_mcr(position: _Position, tax: float, rules: CapitalRules) -> bool:
+    """An MCR at its cap shows only that the linear MCR is above it, which may not be so of the higher cap."""
+    if position.minimum is None or not position.mcr:
+        return False
+    cap, higher_cap = rules.mcr_cap * position.scr, rules.mcr_cap * (position.scr + tax)
+    after = _without_tax(position, tax, rules).mcr or 0.0
+    return position.mcr > _AT_CAP * cap and after < (1 - _NEAR) * higher_cap
 
 
 def _without_measures(position: _Position, funds: Funds, effect: Effect, rules: CapitalRules) -> _Position:
@@ -149,7 +170,7 @@ def _without_measures(position: _Position, funds: Funds, effect: Effect, rules: 
     if minimum:
         # An MCR inside the corridor is the linear MCR. One at an edge shows only on which side that lies.
         corridor = mcr.minimum(minimum.base, scr, minimum.absolute_floor, rules)
-        if not abs(replace(corridor, linear=minimum.linear).total - new_mcr) < 1e-4 * new_mcr:
+        if not abs(replace(corridor, linear=minimum.linear).total - new_mcr) < _NEAR * new_mcr:
             minimum = replace(minimum, linear=new_mcr)
     tiers = replace(basic, unrestricted=unrestricted, three=three)
     return _Position(tiers, position.ancillary, scr, new_mcr if funds.mcr else None, minimum)

@@ -103,8 +103,8 @@ def rolled(found: Exposures, move: MarketMove) -> Rolled:
     gain = gain - tax_paid - (more_owed - deferred) - dividends + _unrestricted(fenced_gain, found, now, charges)
 
     parts = _requirement(found, now, charges, Tax(tax.rate, tax.available + more_owed))
-    scr = given.funds.scr + (sum(parts) - (given.scr.total - given.scr.add_on))
-    return Rolled(*parts, scr, dividends, *_own_funds(given, gain, np.maximum(-owed, 0), scr))
+    scr = np.asarray(given.funds.scr + (sum(parts) - (given.scr.total - given.scr.add_on)))
+    return Rolled._make([*parts, scr, dividends, *_own_funds(given, gain, np.maximum(-owed, 0), scr)])
 
 
 def _transitional_run_off(given: Outline, years: float) -> float:

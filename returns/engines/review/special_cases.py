@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from returns.engines.review.published import COMPOSITE, STANDARD_FORMULA, UK_SCR
+from returns.engines.review.published import COMPOSITE, STANDARD_FORMULA, UK_SCR, published
 from returns.engines.review.relations import Amount, Amounts, Relation, compare
 from returns.engines.review.standard_relations import linear_life
 from returns.model import filings
@@ -15,6 +15,7 @@ from returns.model.solvency.regime import Regime
 
 _INPUTS = "The published templates lack what it is worked from."
 _MODEL = "It comes from an internal model."
+_MISPRINTS = (-1, 10, 0.1, 100, 0.01)
 _HINTS = {
     (filings.SCR, "R0200"): "ring-fenced funds or an add-on would make it more than its parts, but none is printed",
     (filings.SCR, "R0220"): "an add-on that is not printed in R0210 would make it more than its parts",
@@ -90,11 +91,20 @@ def taken_as_printed(filing: Filing) -> Iterator[Gap]:
         for what, (row, column) in _TAKEN_AS_PRINTED.get(template, {}).items():
             if filing.amount(cell := Code(template, row, column)):
                 yield Gap(cell, what, _INPUTS)
+        if template == COMPOSITE and (requirement := published(filing).requirement) and requirement.add_on:
+            why = "The templates do not show how the add-on is shared between life and non-life."
+            for what, row in (("SCRs", "R0510"), ("caps", "R0520"), ("floors", "R0530")):
+                yield Gap(Code(template, row, ""), f"The notional {what}", why)
+        if template == COMPOSITE:
+            yield Gap(Code(template, "R0550", ""), "The notional absolute floors", "They are taken as printed.")
         if template == UK_SCR:
             yield Gap(Code(template, "", ""), "The charge for each risk", _INPUTS)
         if _is_internal_model(template):
             yield Gap(Code(template, "R0110", "C0100"), "The charge for each risk", _MODEL)
             yield Gap(Code(template, "R0060", "C0100"), "Diversification", _MODEL)
+            for by, row in (("provisions", "R0300"), ("tax", "R0310")):
+                if filing.amount(cell := Code(template, row, "C0100")):
+                    yield Gap(cell, f"The loss absorbed by {by}", _MODEL)
         if is_about(template, filings.MEASURES):
             yield Gap(Code(template, "", ""), "The effect of each transitional and adjustment", _INPUTS)
 
@@ -123,7 +133,7 @@ def allow_for_ring_fencing(plan: Plan, amounts: Amounts) -> None:
 
 
 def allow_for_floor(plan: Plan, filing: Filing, amounts: Amounts, rules: Rules) -> None:
-    """A wrong floor is a difference if it shows a slip of units or alters the MCR. Otherwise it is remarked on."""
+    """A wrong floor is a difference if it shows a slip or alters the MCR. Otherwise it is remarked on."""
     if (template := filing.template(filings.MCR)) is None:
         return
     cell = Code(template, "R0350", "C0130" if template == COMPOSITE else "C0070")
@@ -141,6 +151,8 @@ def allow_for_floor(plan: Plan, filing: Filing, amounts: Amounts, rules: Rules) 
     slips = [floor for floor in (*present, *former) if _among(printed / floor, (1e3, 1e-3, 1e6, 1e-6))]
     if is_local and slips:
         expect(slips[0], "a slip of units")
+    elif is_local and (misprints := [floor for floor in present if _among(printed / floor, _MISPRINTS)]):
+        expect(misprints[0], "")
     elif is_local and _among(printed, present):
         expect(min(present, key=lambda floor: abs(floor - printed)), "")
     elif is_local and is_old and filing.date < rules.further.floors_raised:

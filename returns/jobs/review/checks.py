@@ -20,6 +20,7 @@ _EXPECTED = {
     filings.MCR: "the MCR",
 }
 _MOST_UNREAD = 10
+_ROLLED_IN_DOUBT = "the cover and its roll-forward use the figures as they stand, though some are in doubt."
 
 
 def recomputation_checks(review: Reviewed) -> list[Check]:
@@ -39,7 +40,8 @@ def _failed(review: Reviewed, finding: Finding) -> Check:
     likely = ""
     if finding.likely is not None and cell != subject:
         printed, due = (wording.as_printed(review, subject, x) for x in (review.filing.amount(subject), finding.likely))
-        likely = f". It is printed as {printed}, and the other figures make it {due}"
+        shown = f"printed as {printed}" if subject in review.given.figures else "not printed"
+        likely = f". It is {shown}, and the other figures make it {due}"
     place = f" It is at {figure.origin}." if (figure := review.given.figures.get(subject)) else ""
     description = f"{review.given.name}: {wording.named(subject)} does not agree.{place} Likely cause: {finding.cause}"
     return Check(
@@ -75,11 +77,12 @@ def _unread(entry: Entry) -> str:
     return f"{', '.join(filter(None, (where, str(entry.code))))}: {entry.why_unread}"
 
 
-def warnings(reviews: Sequence[Reviewed]) -> list[str]:
-    """What holds for several filings is said once."""
+def warnings(reviews: Sequence[Reviewed], rolled: Sequence[str]) -> list[str]:
+    """What holds for several filings is said once. `rolled` names those that were rolled forward."""
     said: dict[str, list[str]] = defaultdict(list)
     for review in reviews:
-        for remark in (*_omissions(review), *review.recomputation.remarks):
+        doubt = [_ROLLED_IN_DOUBT] if review.is_in_doubt and review.given.name in rolled else []
+        for remark in (*_omissions(review), *review.recomputation.remarks, *doubt):
             said[remark].append(review.given.name)
     return [f"{_whose(names, len(reviews))}: {remark}" for remark, names in said.items()]
 

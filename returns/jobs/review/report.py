@@ -38,7 +38,7 @@ def review_report(sources: Sequence[Source], reading: ReadOptions, options: Revi
         subject=insurers[0].given.insurer if len(insurers) == 1 else f"{len(insurers)} insurers",
         period=_period(reviews),
         headlines=summary.headlines(reviews),
-        findings=summary.findings(reviews),
+        findings=summary.findings(reviews, rolled.answer),
         standing=_STANDING,
         sections=[
             workings.recomputed_section(reviews),
@@ -52,7 +52,7 @@ def review_report(sources: Sequence[Source], reading: ReadOptions, options: Revi
             *checks.reading_checks(given.unread),
             *(check for each in reviews for check in checks.recomputation_checks(each)),
         ],
-        warnings=[*map(str, given.warnings), *checks.warnings(reviews), *rolled.warnings],
+        warnings=[*map(str, given.warnings), *checks.warnings(reviews, rolled.rolled), *rolled.warnings],
         listings=["templates", "recomputed", "not_recomputed", "restated"],
         assumptions={
             "options": reading.as_saved(),

@@ -15,7 +15,7 @@ from returns.engines.review.exposure_summary import (
 from returns.engines.review.forecasts import Forecasts, forecasts
 from returns.engines.review.outline import Rulebook
 from returns.engines.review.roll_forward import Estimate, Rolled, estimate
-from returns.jobs.review.roll_forward_pages import roll_forward_section
+from returns.jobs.review.roll_forward_pages import lowest_estimate, roll_forward_section
 from returns.loaders.solvency.regimes import regimes, rules_of
 from returns.model.filings import Filing
 from returns.model.market_moves import AS_PUBLISHED, SHIFTS, MarketMove, Moves
@@ -33,6 +33,10 @@ class RollForwardPart:
     sections: list[Section]
     tables: dict[str, pd.DataFrame]
     warnings: list[str]
+    answer: Sequence[str] = ()
+    """For the first page, if a move was asked for."""
+    rolled: Sequence[str] = ()
+    """The names of the filings that were rolled forward."""
 
 
 def rulebook(regime: str, capital: CapitalRules) -> Rulebook:
@@ -49,7 +53,9 @@ def roll_forward_part(filings: Sequence[Filing], rules: Mapping[str, CapitalRule
     # Unasked, the section says who is left out, and that is enough.
     left_out = [f"{name} is not rolled forward, because {why}." for name, why in found.left_out.items()]
     section = roll_forward_section(found, tables["roll_forward"], moves, left_out)
-    return RollForwardPart([section], tables, [*(left_out if moves.asked else ()), *found.warnings])
+    warnings = [*(left_out if moves.asked else ()), *found.warnings]
+    answer = list(lowest_estimate(found.latest)) if moves.asked else []
+    return RollForwardPart([section], tables, warnings, answer, [each.filing.name for each in found.latest])
 
 
 def _record(filing: Filing, published: float, move: MarketMove, found: Estimate) -> list[object]:

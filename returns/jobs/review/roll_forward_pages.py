@@ -6,8 +6,9 @@ import pandas as pd
 
 from returns.engines.review.exposure_summary import Measure, chance_that_a_rise_bites, main_exposures
 from returns.engines.review.forecasts import BackTest, Forecast, Forecasts
+from returns.engines.review.roll_forward import Estimate
 from returns.engines.review.unknowns import SPANS
-from returns.model.market_moves import Moves
+from returns.model.market_moves import MarketMove, Moves
 from returns.reports.report import Block, Cell, Column, Paragraph, Row, RowKind, Section, Table
 from returns.reports.styles import Style
 
@@ -76,19 +77,34 @@ def _whole_percent(*ratios: float) -> list[Cell]:
     return [Cell(float(round(100 * ratio))) for ratio in ratios]
 
 
+def _at_worst(latest: Sequence[Forecast]) -> list[tuple[Forecast, MarketMove, Estimate]]:
+    return [(each, *min(each.estimates, key=lambda pair: pair[1].ratio)) for each in latest if each.estimates]
+
+
+def lowest_estimate(latest: Sequence[Forecast]) -> Iterator[str]:
+    """A sentence for the first page, if anyone was rolled forward."""
+    rolled = _at_worst(latest)
+    for (filing, exposures, estimates), move, found in sorted(rolled, key=lambda each: each[2].ratio)[:1]:
+        lowest = ", the lowest estimate" if len(rolled) > 1 or len(estimates) > 1 else ""
+        yield (
+            f'Rolled forward by "{move.name}", the cover of {filing.insurer} goes from {exposures.given.ratio:.0%} to '
+            f"about {found.ratio:.0%}{lowest}. Its range is {found.low:.0%} to {found.high:.0%}."
+        )
+
+
 def _answer(latest: Sequence[Forecast], *, is_asked: bool) -> Iterator[Paragraph]:
     lead = (
         "These are estimates, from the published templates alone, of the ratio of eligible own funds to the solvency "
         "capital requirement (SCR)."
     )
     yield Paragraph(lead + " No move was asked for, so five standard ones are shown." * (not is_asked))
-    rolled = [(each, *min(each.estimates, key=lambda pair: pair[1].ratio)) for each in latest if each.estimates]
+    rolled = _at_worst(latest)
     if len(rolled) > _MOST_DESCRIBED:
         rolled = sorted(rolled, key=lambda each: each[2].ratio)[:_MOST_DESCRIBED]
         yield Paragraph(f"The {_MOST_DESCRIBED} insurers with the lowest estimates are described here.")
     for (filing, exposures, estimates), move, found in rolled:
         which = "Its lowest estimate is for" if len(estimates) > 1 else "The estimate for"
-        text = f'{filing.insurer} published {exposures.given.ratio:.0%}. {which} "{move.name}"'
+        text = f'{filing.insurer} starts from {exposures.given.ratio:.0%}. {which} "{move.name}"'
         text += f"{':' if len(estimates) > 1 else ' is'} {found.ratio:.0%}"
         text += f", within {found.low:.0%} to {found.high:.0%}." if round(found.high - found.low, 2) else "."
         if short := [f'"{each.name}"' for each, after in estimates if after.low < 1]:

@@ -42,10 +42,11 @@ def _ratios(reviews: Sequence[Reviewed], basis: Basis) -> list[tuple[float, str]
     )
 
 
-def findings(reviews: Sequence[Reviewed]) -> Findings:
+def findings(reviews: Sequence[Reviewed], rolled: Sequence[str]) -> Findings:
+    """`rolled` is what the roll-forward has to say."""
     last = latest(reviews)
     return Findings(
-        found=[_agreement(reviews), *_cover(last)],
+        found=[_agreement(reviews), *_cover(last), *rolled],
         moved=list(_moves(reviews)),
         attention=list(_shortfalls(last)),
         chart=next(cover_charts(reviews), None) if len(last) <= MOST_BARS else None,

@@ -67,7 +67,7 @@ def gathered(entries: Sequence[Entry], findings: Findings) -> tuple[list[Filing]
 def _settled(entries: Iterable[Entry]) -> tuple[dict[Code, Figure], list[Entry]]:
     """A figure that is given twice stands if the two agree. If not, neither is chosen."""
     given: dict[Code, list[Entry]] = defaultdict(list)
-    unread = []
+    unread: list[Entry] = []
     for entry in entries:
         (unread if entry.why_unread else given[entry.code]).append(entry)
     figures = {}

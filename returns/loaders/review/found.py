@@ -24,6 +24,8 @@ class FoundFigure:
     origin: str
     """The file, with the sheet and cell or the page."""
     page: int | None = None
+    currency: str | None = None
+    """If the insurer's templates name one, and only one, with their unit."""
 
 
 @dataclass(frozen=True)

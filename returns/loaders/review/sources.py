@@ -120,7 +120,7 @@ class Sources:
         place = Problem("", file)
         figures = [
             Entry(each.insurer, each.date, each.unit, each.code, each.value, each.origin, place, each.page,
-                  each.decimals)
+                  each.decimals, each.currency)
             for each in found.figures
         ]  # fmt: skip
         self.entries += figures

@@ -11,6 +11,15 @@ FIVE = Path(__file__).parents[4] / "shared" / "solvency" / "data" / "published-t
 SCR, FUNDS, MCR, SHEET = "S.25.01.21", "S.23.01.01", "S.28.01.01", "S.02.01.02"
 
 
+def tenfold():
+    """So large that the MCR is at its cap, and not at the absolute floor."""
+    larger = {cell: value if "R06" in cell and value < 10 else 10 * value for cell, value in without("S.22").items()}
+    # A fifth of the MCR, 19,584, may be tier 2.
+    funds = "R0600 19584; R0550 C0040 3917; R0550 73917; R0640 3.77"
+    minimum = "R0200 C0040 24611; R0300 24611; R0320 19584; R0340 19584; R0350 4000; R0400 19584"
+    return larger | figures({SCR: "R0060 C0110 -14322; R0100 C0110 55678; R0130 4172", MCR: minimum, FUNDS: funds})
+
+
 @pytest.mark.skipif(not FIVE.exists(), reason="../shared is absent")
 def test_five_real_insurers_are_reproduced():
     result = returns.review(FIVE)
@@ -47,7 +56,7 @@ def test_the_allowance_is_half_a_place_for_each_term_and_inputs_are_not_passed()
         (f"{SCR} R0010 C0110", 4321, "the other figures make it 4,000"),
         (f"{SCR} R0100 C0110", 5700, "this figure alone"),
         (f"{SCR} R0140 C0100", 982, "a wrong sign"),
-        (f"{SCR} R0130 C0100", None, "a figure left out"),
+        (f"{SCR} R0130 C0100", None, "a figure left out. It is not printed"),
         (f"{FUNDS} R0540 C0040", 2421, "this figure alone"),
         (f"{FUNDS} R0580 C0010", 43520, "decimal mark"),
         (f"{FUNDS} R0620 C0010", 2.31, "this figure alone"),
@@ -90,6 +99,18 @@ def test_an_old_floor_fails_only_where_it_alters_the_mcr():
     assert returns.review(table(old, date="2021-12-31")).passed
 
 
+@pytest.mark.parametrize(("floor", "cause"), [(400, "10 times too small"), (-4000, "a wrong sign")])
+def test_a_misprinted_floor_fails_though_it_does_not_alter_the_mcr(floor, cause):
+    (failure,) = failures(review({f"{MCR} R0350 C0070": floor}, tenfold()))
+    assert f"{MCR} R0350" in failure and cause in failure
+
+
+def test_a_wrong_floor_is_no_evidence_of_a_slip_of_units_that_would_not_mend_it():
+    rough = {f"{SCR} R0060 C0110": -14320, f"{SCR} R0100 C0110": 55680, f"{SCR} R0130 C0100": 4170}
+    found = failures(review(rough | {f"{MCR} R0350 C0070": 400}, tenfold()))
+    assert any("10 times too small" in each for each in found) and not any("units" in each for each in found)
+
+
 def test_ring_fencing_is_tested_by_the_notional_scrs():
     alone = {cell: value for cell, value in figures().items() if cell.startswith(SCR)}
     raised = alone | {f"{SCR} R0200 C0100": 4700, f"{SCR} R0220 C0100": 4700}
@@ -107,7 +128,9 @@ def test_other_correlations_point_to_an_internal_model():
 def test_an_internal_model_has_its_totals_recomputed_and_no_more():
     model = figures({"S.25.05.21": "R0110 7417; R0060 -1432; R0300 -982; R0310 -651; R0200 4352; R0220 4352"})
     result = review(model, without(SCR))
-    assert result.passed and "Diversification" in set(result["not_recomputed"]["what"])
+    assert result.passed and {"Diversification", "The loss absorbed by provisions"} <= set(
+        result["not_recomputed"]["what"]
+    )
     assert "S.25.05.21 R0220" in failures(review(model | {"S.25.05.21 R0220 C0100": 4999}, without(SCR)))[0]
 
 
@@ -121,6 +144,9 @@ def test_a_composite():
     result = review(base=composite)
     assert result.passed and by_cell(result["recomputed"], "computed")["S.28.02.01 R0010 C0010"] == pytest.approx(142)
     assert "S.28.02.01 R0400 C0130" in failures(review({"S.28.02.01 R0400 C0130": 4400}, composite))[0]
+    added = review({f"{SCR} R0210 C0100": 100}, composite)
+    assert "add-on" in by_cell(added["not_recomputed"], "why")["S.28.02.01 R0520 "]
+    assert "S.28.02.01 R0550 " in by_cell(result["not_recomputed"], "why")
 
 
 def test_a_total_without_its_parts_and_parts_without_their_total_are_warned_of():
@@ -151,9 +177,31 @@ def test_restatements_against_separate_sums():
         assert list(found.loc[basis]) == pytest.approx(amounts), basis
 
 
+def test_tiers_that_do_not_give_the_eligible_own_funds_are_not_restated():
+    lacking = {cell: None for cell in figures() if cell.startswith(FUNDS) and cell.endswith("C0020")}
+    found = review(lacking)["restated"].set_index("basis")
+    assert found["scr_ratio"].dropna().index.str.contains("published|transitionals|adjustments").all()
+    assert "do not give its eligible own funds" in found["note"]["without subordinated debt"]
+
+
+def test_an_scr_without_its_parts_is_not_taken_to_have_no_tax():
+    bare = review({f"{SCR} R0220 C0100": 4352}, without(SCR))
+    assert pd.isna(bare["restated"].set_index("basis")["scr"]["without loss absorption by tax"])
+    model = review(figures({"S.25.05.21": "R0110 5784; R0060 -1432; R0200 4352; R0220 4352"}), without(SCR))
+    assert "shows no loss absorbed" in model["restated"].set_index("basis")["note"]["without loss absorption by tax"]
+
+
+@pytest.mark.parametrize(("linear", "is_hidden"), [(19_000, True), (24_610, False)])
+def test_an_mcr_that_the_transitional_takes_to_its_cap_is_only_a_least_figure(linear, is_hidden):
+    # The cap is 19,584 with the loss absorbed by tax, and 22,514 without.
+    effects = figures({"S.22.01.21": f"R0010 C0030 90000; R0020 C0030 -9000; R0110 C0030 {max(19_584 - linear, 0)}"})
+    minimum = {f"{MCR} R0300 C0070": linear, f"{FUNDS} R0600 C0010": min(linear, 19_584)}
+    note = review(effects | minimum, tenfold())["restated"].set_index("basis")["note"]["without any of these"]
+    assert ("the MCR could be higher" in note) == is_hidden
+
+
 def test_the_mcr_is_worked_again_where_the_cap_binds():
-    larger = {cell: value if "R06" in cell and value < 10 else 10 * value for cell, value in without("S.22").items()}
-    found = review({f"{MCR} R0350 C0070": 4000}, larger)["restated"].set_index("basis")
+    found = review(base=tenfold())["restated"].set_index("basis")
     assert found["mcr"]["without loss absorption by tax"] == pytest.approx(0.45 * 50_030_000)
     assert "S.22.01 is not among" in found["note"]["without transitionals"]
 
@@ -164,9 +212,8 @@ def test_the_starter_passes():
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize(("office", "regime"), [("solvency-office", "uk"), ("sample-office.xlsx", "eu")])
-def test_an_offices_own_templates_read_back_alike(office, regime, tmp_path):
-    own = returns.solvency(INPUTS / office, regime=regime, out=tmp_path, formats="csv,xlsx,pdf")
+def test_the_sample_offices_own_templates_read_back_alike(tmp_path):
+    own = returns.solvency(INPUTS / "sample-office.xlsx", regime="eu", out=tmp_path, formats="csv,xlsx,pdf")
     written = {cell: value for cell, value in by_cell(own["templates"], "value").items() if abs(value) > 1000}
     for source, within in ((tmp_path, 0.01), (tmp_path / "report.xlsx", 0.01), (tmp_path / "report.pdf", 500.01)):
         result = returns.review(source)

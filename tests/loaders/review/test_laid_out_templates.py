@@ -69,6 +69,21 @@ def test_our_own_row_for_ring_fencing_is_left_out(read):
     assert (list(as_read(found).values()), found.unread) == ([5, 12], ())
 
 
+@pytest.mark.parametrize(
+    ("heading", "currency"),
+    [("Belopp i TSEK", "SEK"), ("in migliaia di euro", "€"), ("£000", "£"), ("In thousands", None),
+     ("£000, converted from € thousands", None)],
+)  # fmt: skip
+def test_a_currency_is_taken_from_the_statement_of_the_unit(read, heading, currency):
+    found = read({"S.02.01": [[heading], ["Bonds in USD are included"], *ASSETS]})
+    assert {(each.unit, each.currency) for each in found.figures} == {(1000, currency)}
+
+
+def test_a_review_is_in_the_currency_of_the_heading(read, tmp_path):
+    read({"S.02.01": [["Björk Liv AB"], ["2025-12-31"], ["Belopp i TSEK"], *ASSETS]})
+    assert set(returns.review(tmp_path / "qrt.xlsx")["restated"]["currency"]) == {"SEK"}
+
+
 def test_small_letters_and_wide_digits(read):
     assert as_read(read({"s.02.01": [[None, "c0010"], ["r0040", "\uff11\uff12"]]})) == {
         ("S.02.01.02", "R0040", "C0010"): 12
@@ -139,11 +154,12 @@ def said(text):
 
 UNITS = {
     1e3: "€ thousands|EUR 000|£'000|£000s|in migliaia di euro|en milliers d\u2019euros|Tsd. EUR|TEUR|miles de euros|k€"
-    "|x 1.000|x € 1.000|€/000|(000)|KEUR|EURk|Monetary amounts in thousands|w tys. zł|in Tausend Euro|Euro/migliaia",
+    "|x 1.000|x € 1.000|€/000|(000)|KEUR|EURk|Monetary amounts in thousands|w tys. zł|in Tausend Euro|Euro/migliaia"
+    "|Rounded to the nearest thousand, in GBP|Values are rounded to thousands and shown in EUR",
     1e6: "£m|€ million|in Mio. €|en millions d'euros|M€|EURm|milioni di euro|x € 1.000.000|MEUR|€/mln",
     1: "in EUR|(importi in euro)|in unità di euro|Amounts in GBP",
     None: "Currency: EUR|a floor of € 4.000.000|own funds of 250 million euros|EUR 3,000|1.000|in Europe|valeur m"
-    "|Market risk|€ 21.000|in ukjent EUR",
+    "|Market risk|€ 21.000|in ukjent EUR|000 omitted, in EUR|Amounts in 1,000 in EUR",
 }
 
 
@@ -168,7 +184,7 @@ def test_other_dates_are_not_the_valuations(text):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("regime", ["uk", "eu", "eu-2027"])
+@pytest.mark.parametrize("regime", ["uk", "eu-2027"])
 def test_our_own_reports_read_back(regime, tmp_path):
     office = tmp_path / "office.xlsx"
     returns.init("solvency", office)

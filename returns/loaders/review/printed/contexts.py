@@ -23,6 +23,7 @@ class Context:
     insurer: str | None
     date: dt.date | None
     unit: float | None
+    currency: str | None
 
 
 def contexts_of(blocks: Sequence[Block], cover: Sequence[Piece], preface: Sequence[Piece]) -> list[Context]:
@@ -30,13 +31,16 @@ def contexts_of(blocks: Sequence[Block], cover: Sequence[Piece], preface: Sequen
     insurers = _insurers(blocks, cover)
     stated = zip(_nearest(blocks, headings.dates_in), _units(blocks, preface), strict=True)
     by_block = dict(zip(blocks, stated, strict=True))
+    signs = dict(zip(blocks, _nearest(blocks, headings.currencies_in), strict=True))
     contexts = {}
     for insurer in set(insurers):
         own = [block for block, name in zip(blocks, insurers, strict=True) if name == insurer]
         dates = _or_general([_latest(by_block[block][0]) for block in own], _latest(headings.dates_in(cover)))
         units = _one_each([by_block[block][1] for block in own])
+        named = set[str]().union(*(signs[block] for block in own)) or headings.currencies_in(preface)
+        currency = named.pop() if len(named) == 1 else None
         for block, date, unit in zip(own, dates, units, strict=True):
-            contexts[block] = Context(insurer, _in_year(date, block), unit)
+            contexts[block] = Context(insurer, _in_year(date, block), unit, currency)
     return [contexts[block] for block in blocks]
 
 

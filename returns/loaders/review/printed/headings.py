@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from returns.loaders.parsing import CURRENCY_CODES
 from returns.loaders.review.printed.pieces import Kind, Piece, lines, of_kind
+from returns.loaders.sheets.currencies import signs_in
 
 _CURRENCY = rf"(?:[£$€]|(?:{CURRENCY_CODES.lower()}|ron|bgn|isk|euro(?:s|a|ina)?|pounds?|sterling|kr|zl)(?![a-z]))"
 _MONEY = rf"(?:[£$€]|(?<![a-z]){_CURRENCY})"
@@ -25,6 +26,7 @@ def _scale(words: str, letters: str, *others: str) -> re.Pattern[str]:
     """A number before the word makes it an amount in a sentence, and not a unit."""
     forms = (
         rf"(?<![0-9] )(?<![0-9])\b(?:{words})\b{_OF}\(?{_MONEY}",
+        rf"\brounded to (?:the nearest )?(?:{words})\b",
         rf"{_MONEY}[ ,(/]*(?:in |en )?(?:{words})\b",
         rf"(?:\b(?:in|en|em|i|w|v)|^|\() ?(?:{words})\b\.?(?! of [a-df-z])",
         rf"(?<![a-z0-9])(?<![0-9] )(?:{letters}) ?{_CURRENCY}",
@@ -47,6 +49,7 @@ _IN_UNITS = re.compile(
     rf"\b(?:in|en|em|i|w) (?:whole |unita di |unidades de |unites d'|units of )?{_MONEY}(?: units)?[ .]*(?:$|\))"
     r"|\bin (?:units|unita)(?:$|\))"
 )
+_ANY_SCALE = re.compile(rf"\b(?:{_THOUSAND}|{_MILLION})\b|{_NOUGHTS}")
 _CURRENCY_ALONE = re.compile(rf"\(?{_MONEY}\)?")
 _CURRENCY_LABEL = re.compile("currency|valuta|devise|monnaie|wahrung|moneda|divisa|moeda|waluta")
 _MONTHS = (
@@ -103,7 +106,14 @@ def folded(text: str) -> str:
 def units_in(pieces: Iterable[Piece]) -> set[float]:
     texts = [folded(piece.text) for piece in pieces if piece.stored is None]
     scaled = {unit for unit, pattern in _SCALES.items() if any(map(pattern.search, texts))}
-    return scaled or ({1.0} if any(map(_IN_UNITS.search, texts)) else set())
+    # Beside a scale that is not understood, "in EUR" only names the currency.
+    return scaled or {1.0 for text in texts if _IN_UNITS.search(text) and not _ANY_SCALE.search(text)}
+
+
+def currencies_in(pieces: Iterable[Piece]) -> set[str]:
+    """Those named with a unit, as in "TSEK" or "migliaia di euro"."""
+    texts = [folded(piece.text) for piece in pieces if units_in([piece])]
+    return signs_in(re.sub(r"euro(?:s|a|ina)?", "eur", text) for text in texts)
 
 
 def lone_currencies(pieces: Iterable[Piece]) -> list[Piece]:

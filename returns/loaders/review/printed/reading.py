@@ -159,6 +159,7 @@ class _Reader:
                     reading.decimals,
                     origin,
                     page.number,
+                    context.currency,
                 )
             )
         self.notes += [_problem(table, note) for note in table.cells.notes]
