@@ -147,7 +147,9 @@ class Reader:
     def finish(self, known: Iterable[Sheet] = ()) -> None:
         """Account for the sheets that nothing read, and raise if anything was wrong."""
         known = list(known)
-        absent = [sheet.name for sheet in known if not (self.has(sheet) or sheet.is_common_name)]
+        # An office's own sheet may have a name like one of these.
+        common = {name for sheet in known if sheet.is_common_name for name in (sheet.name, *sheet.companions)}
+        absent = [sheet.name for sheet in known if not (self.has(sheet) or sheet.name in common)]
         named = [self.with_own_headings(sheet) for sheet in known]
         named += [Sheet(name, "", ()) for sheet in known for name in sheet.companions]
         for name in self.book.sheets:

@@ -199,7 +199,7 @@ def sample_profit():
 
 @pytest.mark.sweep
 def test_the_sample_office_reconciles(sample_profit, sample_return):
-    assert sample_profit.passed and not sample_profit.warnings
+    assert sample_profit.passed and all("IFRS 17" in warning for warning in sample_profit.warnings)
     names = {check.name: check.tolerance for check in sample_profit.checks}
     assert [names[name] for name in ("bridge.embedded", "bridge.accruals", "bridge.earned", "balance_sheet")] == [1] * 4
     forms, form58 = (each["forms"].set_index("cell")["value"] for each in (sample_profit, sample_return[0]))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -59,7 +59,7 @@ class Register:
         group = f"{self.given.terms.classes[name].portfolio} {cohort}{_ENDINGS[kind]}"
         return self.code(group, Origin(name, cohort, kind))
 
-    def stated_codes(self, policies: pd.DataFrame, stated: "pd.Categorical") -> Codes:
+    def stated_codes(self, policies: pd.DataFrame, stated: "pd.Categorical[Any]") -> Codes:
         """NO_GROUP where the user gives none, unless the policy is an investment contract."""
         pairs = pd.DataFrame({"group": stated, "name": policies["class"].array}).value_counts().reset_index()
         commonest = pairs[pairs["count"] > 0].drop_duplicates("group").set_index("group")["name"]

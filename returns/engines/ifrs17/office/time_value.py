@@ -58,7 +58,7 @@ class TimeValue:
             own = ClassTotals(0.0, 0.0, claims[0])
             if not cell.treaty:
                 flows = cash_flows(self.projected.issued[cell], footing.time, footing.experience.per_year)
-                value = flows.net @ footing.curve(cell.name).discount(footing.time, flows.time)
+                value = float(flows.net @ footing.curve(cell.name).discount(footing.time, flows.time))
                 own = ClassTotals(value + self.projected.unattributable[cell], claims[0], 0.0)
             totals[cell.name] = added(totals[cell.name], own)
         return totals

@@ -68,7 +68,7 @@ class Weights:
         counted = (np.asarray(weight) > 0) & (codes != NO_GROUP)
         cells = (classes.codes.to_numpy(np.intp) * groups + codes)[counted]
         totals, repaid = (np.bincount(cells, np.broadcast_to(each, len(codes))[counted]) for each in (weight, within))
-        for cell in np.flatnonzero(totals):
+        for cell in np.flatnonzero(totals).tolist():
             name, group = classes.categories[cell // groups], self.names[cell % groups]
             yield Weight(basis.value, name, group, treaty, totals[cell], repaid[cell])
 
