@@ -11,7 +11,8 @@ from portfolio import COPIES, enlarged_office, measure
 
 
 def enlarged(scratch: Path, copies: int, *, shown: bool = True) -> None:
-    office, flags = enlarged_office(scratch / str(copies), copies), ("--format", "csv", "--out")
+    office = enlarged_office(scratch / str(copies), copies, with_ifrs17=True)
+    flags = ("--format", "csv", "--out")
     timings = {"ifrs17": measure("ifrs17", office, *flags, scratch / "ifrs17")}
     for path in office.glob("ifrs17*.csv"):
         path.unlink()

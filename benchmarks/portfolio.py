@@ -42,7 +42,7 @@ def _read(path: Path, figures: list[str]) -> pd.DataFrame:
     return frame.astype({column: float for column in figures if column in frame})
 
 
-def enlarged_office(folder: Path, copies: int, code: Path = CHECKOUT) -> Path:
+def enlarged_office(folder: Path, copies: int, code: Path = CHECKOUT, *, with_ifrs17: bool = False) -> Path:
     """Each copy has ages and amounts of its own, about the original's, so that nothing is gained from repeats."""
     timed(code, ["init", "sample-office", folder])
     sizes, shifts = np.linspace(0.9, 1.1, copies), np.linspace(-DAYS_EITHER_WAY, DAYS_EITHER_WAY, copies).round()
@@ -64,6 +64,8 @@ def enlarged_office(folder: Path, copies: int, code: Path = CHECKOUT) -> Path:
     settings.to_csv(folder / "office.csv")
     for name in ("controls", "last_return"):
         (folder / f"{name}.csv").unlink()
+    for path in () if with_ifrs17 else folder.glob("ifrs17*.csv"):
+        path.unlink()
     return folder
 
 

@@ -333,6 +333,26 @@ def close_the_books(
     return ledger | {(SHAREHOLDERS, account): amount for account, amount in outside.items()}
 
 
+def _assets(date: pd.Timestamp, sheets: Sheets, valued: pd.DataFrame) -> pd.DataFrame:
+    conventional = valued[valued["type"] != "unit linked"]
+    funds = conventional["class"].astype(str).map(sheets["products"].set_index("class")["fund"])
+    reserves = conventional["net_reserve"].groupby(funds).sum()
+    sizes = {fund: ratio * reserves[fund] for fund, ratio in _ASSETS_TO_RESERVES.items()} | {SHAREHOLDERS: 4_000_000}
+    return books.assets(sizes, sheets["units"], date, _RISE_IN_YIELDS * (date != CLOSING))
+
+
+def _accounts(last: Sheets, assets: pd.DataFrame) -> pd.DataFrame:
+    """Last year's profit and loss accounts. `assets` are those with which that year opened."""
+    ledger = last["ledger"].set_index(["fund", "account"])["amount"]
+    before = {(SHAREHOLDERS, name): ledger[SHAREHOLDERS, name] for name in ("creditors", "share capital")}
+    for fund in _ASSETS_TO_RESERVES:
+        before[fund, "fund carried forward"] = carried = ledger[fund, "fund brought forward"]
+        before[fund, "investment reserve"] = assets["market_value"][assets["fund"] == fund].sum() - carried
+    both = ledger.to_frame().assign(last_year=pd.Series(before)).reset_index()
+    forms = returns.profit(last | {"ledger": both, "opening_assets": assets})["forms"]
+    return forms[forms["cell"].str.match(r"III?\.\d+\.1$")]
+
+
 def sample_office() -> Filled:
     policies = all_policies(np.random.default_rng(SEED))
     entered = {date: at(date, policies) for date in (EARLIER, OPENING, CLOSING)}
@@ -342,16 +362,7 @@ def sample_office() -> Filled:
         sheets = entered[date]
         left[date] = books.exits(policies, start, date, valued[start]["reserve"])
         items[date] = books.analysis(policies, start, date, left[date], valued[date]["reserve"])
-        conventional = valued[date][valued[date]["type"] != "unit linked"]
-        reserves = (
-            conventional["net_reserve"]
-            .groupby(conventional["class"].astype(str).map(sheets["products"].set_index("class")["fund"]))
-            .sum()
-        )
-        sizes = {fund: ratio * reserves[fund] for fund, ratio in _ASSETS_TO_RESERVES.items()} | {
-            SHAREHOLDERS: 4_000_000
-        }
-        sheets["assets"] = books.assets(sizes, sheets["units"], date, _RISE_IN_YIELDS * (date != CLOSING))
+        sheets["assets"] = _assets(date, sheets, valued[date])
         ledgers[date] = close_the_books(date, sheets, items[date], funds)
 
     def both_years(figures: dict[pd.Timestamp, Any], *names: str) -> pd.DataFrame:
@@ -369,6 +380,8 @@ def sample_office() -> Filled:
         "units": _with_opening(entered[OPENING], entered[EARLIER]),
     }
     published = returns.prepare(last)["forms"]
+    published = published[published["cell"].str.match(r"(9|40|43.?|58|60)\.\d+\.1$|43.?\.\d+\.[23]$")]
+    accounts = _accounts(last, _assets(EARLIER, entered[EARLIER], valued[EARLIER]))
     office = terms() | entered[CLOSING] | {
         "units": _with_opening(entered[CLOSING], entered[OPENING]),
         "opening_policies": entered[OPENING]["policies"],
@@ -377,7 +390,7 @@ def sample_office() -> Filled:
         "opening_assets": entered[OPENING]["assets"],
         "ledger": both_years(ledgers, "fund", "account"),
         "analysis": both_years(items, "item", "class"),
-        "last_return": published[published["cell"].str.match(r"(9|40|43.?|58|60)\.\d+\.1$|43.?\.\d+\.[23]$")].round(4),
+        "last_return": pd.concat([published, accounts]).round(4),
     }  # fmt: skip
     office |= sample_solvency.sheets(office, _RISE_IN_YIELDS)
     office |= {"ifrs17": pd.DataFrame([IFRS17]), "ifrs17_classes": pd.DataFrame(IFRS17_CLASSES)}
