@@ -10,6 +10,7 @@ from returns.engines.solvency.results import Assessment
 from returns.engines.statutory.bonus import bonus_doubts
 from returns.jobs.parts import projection as shared
 from returns.jobs.parts import valuation as parts
+from returns.jobs.parts.restated import with_restatements
 from returns.jobs.solvency import workings
 from returns.jobs.solvency.board import board_section
 from returns.jobs.solvency.bridge import Bridge, bridge
@@ -74,6 +75,7 @@ def solvency_report(reader: Reader, options: SolvencyOptions) -> Report:
         standing=STANDING,
     )
     report = replace(report, tables=tables | {"forms": figures_table(report)})
+    report = with_restatements(report, {each.label: each.last_year for each in report.headlines}, office.last_return)
     return with_bridge(report, measured, investigation) if measured else report
 
 
