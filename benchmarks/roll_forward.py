@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from simulated_insurers import KINDS, Insurer, a_year_on, simulated
+from simulated_insurers import KINDS, Insurer, a_year_on, own_funds, simulated
 
 from returns.engines.review.exposures import exposures_of
 from returns.engines.review.outline import outline_of
@@ -18,6 +18,7 @@ from returns.engines.review.published import published as amounts
 from returns.engines.review.roll_forward import estimate
 from returns.engines.solvency.assessment import assess
 from returns.engines.solvency.guarantees import Guarantees
+from returns.engines.solvency.results import Assessment
 from returns.engines.solvency.sensitivities import Move, _after, _markets_moved
 from returns.jobs.review.roll_forward import rulebook
 from returns.jobs.solvency.templates import fill_templates
@@ -49,15 +50,16 @@ def published(insurer: Insurer, in_funds: float) -> Filing:
     run = insurer.run
     table = fill_templates(run.given, run.assessment, run.assessed.impacts).table
     values = {
-        Code(each.template, each.row, each.column): each.value
-        for each in table.itertuples()
-        if each.template.split(".")[1] in _PUBLIC and not isinstance(each.value, str)
+        Code(template, row, column): float(value)
+        for template, row, column, value in table[["template", "row", "column", "value"]].to_numpy()
+        if template.split(".")[1] in _PUBLIC and not isinstance(value, str)
     }
     sheet = next(code.template for code in values if ".02." in code.template)
     for row, subtotals in _HELD_THROUGH_FUNDS.items():
         hidden = in_funds * values.get(Code(sheet, row, "C0010"), 0.0)
         for changed, sign in ((row, -1), *((subtotal, -1) for subtotal in subtotals), ("R0180", 1)):
-            values[code] = values.get(code := Code(sheet, changed, "C0010"), 0.0) + sign * hidden
+            code = Code(sheet, changed, "C0010")
+            values[code] = values.get(code, 0.0) + sign * hidden
     figures = {
         code: Figure(
             round(value, 2) if ".23." in code.template and code.row in _RATIOS else round(value / 1e3), 1e3, ""
@@ -67,11 +69,16 @@ def published(insurer: Insurer, in_funds: float) -> Filing:
     return Filing(run.given.office.name, insurer.date, run.given.regime.name, figures)
 
 
+def _ratio(found: Assessment) -> float:
+    funds = own_funds(found)
+    return funds.eligible_for_scr.total / funds.scr
+
+
 def full_run(insurer: Insurer, move: MarketMove) -> float:
     position = insurer.run.position
     if after := _after(position, Move(move.interest, move.equities, move.property, move.spreads)):
-        return assess(_markets_moved(position, after), Guarantees()).assessment.own_funds.scr_ratio
-    return insurer.run.assessment.own_funds.scr_ratio
+        return _ratio(assess(_markets_moved(position, after), Guarantees()).assessment)
+    return _ratio(insurer.run.assessment)
 
 
 def case(seed: int) -> Case:
@@ -93,13 +100,13 @@ def case(seed: int) -> Case:
         MarketMove("Interest up", interest=rng.uniform(0.0025, 0.015)),
         MarketMove("Interest down", interest=-rng.uniform(0.0025, 0.0125)),
         MarketMove("Spreads", spreads=rng.uniform(0.0025, 0.015)),
-        MarketMove("All four markets", **together()),
+        MarketMove("All four markets", None, **together()),
         MarketMove("A year on", later.date),
         MarketMove("A year on, and all four", later.date, **together()),
     ]
     filing = published(insurer, rng.choice([0, rng.uniform(0.05, 0.35)]))
     runs = [(move, full_run(later if move.to else insurer, move)) for move in moves]
-    return Case(KINDS[seed % len(KINDS)], filing, insurer.run.assessment.own_funds.scr_ratio, runs)
+    return Case(KINDS[seed % len(KINDS)], filing, _ratio(insurer.run.assessment), runs)
 
 
 def cached(seed: int, folder: Path | None) -> Case:

@@ -3,12 +3,15 @@
 import datetime as dt
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pymort import MortXML
 
 from returns.engines.solvency.investigation import Investigation
+from returns.engines.solvency.own_funds import OwnFunds
+from returns.engines.solvency.results import Assessment
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import SolvencyOptions, load_solvency
 
@@ -21,6 +24,11 @@ _SPREADS = {"AA": 0.006, "A": 0.01, "BBB": 0.016}
 _INCOME = {"equities": 0.03, "land": 0.045}
 
 
+def own_funds(found: Assessment) -> OwnFunds:
+    assert found.own_funds is not None
+    return found.own_funds
+
+
 @dataclass(frozen=True)
 class Insurer:
     """Its stock pays no coupons, and has a `term` and a `spread` over the curve."""
@@ -28,9 +36,9 @@ class Insurer:
     year: int
     spots: np.ndarray
     policies: pd.DataFrame
-    assets: pd.DataFrame | None
+    assets: pd.DataFrame
     debt: float
-    settled: dict
+    settled: dict[str, Any]
     """The sheets that do not change."""
 
     @property
@@ -38,21 +46,21 @@ class Insurer:
         return dt.date(self.year, 12, 31)
 
     def price(self, term: pd.Series, spread: pd.Series) -> pd.Series:
-        return (1 + np.interp(term, _YEARS, self.spots) + spread) ** -term
+        return pd.Series((1 + np.interp(term, _YEARS, self.spots) + spread) ** -term)
 
     @cached_property
     def run(self) -> Investigation:
-        sheets = self.settled | {"policies": self.policies, "curve": {"maturity": _YEARS, "rate": self.spots}}
+        sheets = dict(self.settled, policies=self.policies, curve={"maturity": _YEARS, "rate": self.spots})
         sheets["office"] = [self.settled["office"][0] | {"valuation_date": str(self.date)}]
         if units := (self.policies["units"] * self.policies["count"]).sum():
             sheets["units"] = [{"linked_fund": "Managed", "price": 1, "in_issue": units}]
-        if self.assets is not None:
+        if len(self.assets):
             held, stock = self.assets, self.assets["term"].notna()
             sheets["assets"] = held.drop(columns=["term", "spread"]).assign(
                 asset=[f"Holding {at}" for at in range(len(held))],
                 nominal=held["market_value"] / self.price(held["term"], held["spread"]),
                 coupon=np.where(stock, 0.0, np.nan),
-                redemption_date=[f"{self.year + term:.0f}-12-31" if term > 0 else None for term in held["term"]],
+                redemption_date=held["term"].map(lambda term: f"{self.year + term:.0f}-12-31", na_action="ignore"),
             )
             sheets["ledger"] = [{"fund": OWNERS, "account": "creditors", "amount": self.debt}] + [
                 {"fund": fund, "account": "fund carried forward", "amount": value}
@@ -68,7 +76,7 @@ def _policies(rng: np.random.Generator, name: str, size: float, rate: float) -> 
     points = 6
     left = np.maximum(np.round(rng.uniform(6, 18) * rng.uniform(0.3, 1.7, points)), 2)
     gone, age = rng.integers(2, 14, points), rng.integers(28, 48, points)
-    own = {"term": gone + left, "entry_age": age, "duration": gone, "premium": 0.0, "units": 0.0}
+    own: dict[str, Any] = {"term": gone + left, "entry_age": age, "duration": gone, "premium": 0.0, "units": 0.0}
     if name == "TERM":
         cost = [_rates()[first : first + int(term)].mean() for first, term in zip(age, own["term"], strict=True)]
         own |= {"sum_assured": 150e3, "premium": 150e3 * np.array(cost) * rng.uniform(0.75, 1.7) + 60, "count": 20e3}
@@ -89,13 +97,13 @@ def _policies(rng: np.random.Generator, name: str, size: float, rate: float) -> 
 
 @cache
 def _rates() -> np.ndarray:
-    return MortXML.from_id(AM92).Tables[-1].Values["vals"].reindex(range(122)).fillna(1.0).to_numpy()
+    return np.asarray(MortXML.from_id(AM92).Tables[-1].Values["vals"].reindex(range(122)).fillna(1.0))
 
 
-def _sheets(rng: np.random.Generator, seed: int, names: list[str], rate: float) -> dict:
+def _sheets(rng: np.random.Generator, seed: int, names: list[str], rate: float) -> dict[str, Any]:
     regime, types = ("eu", "eu", "uk")[seed % 3], {"TERM": "term", "ANN": "annuity", "UL": "unit linked"}
     funds = {name: WITH_PROFITS if name == "WP" else NON_PROFIT for name in names}
-    sheets = {
+    sheets: dict[str, Any] = {
         "office": [{"name": f"Office {seed}", "steps": "yearly", "currency": "GBP" if regime == "uk" else "EUR"}],
         "funds": [{"fund": each, "shareholder_share": 0.1 if each == WITH_PROFITS else 1} for each in
                   sorted(set(funds.values()))],
@@ -146,7 +154,7 @@ def _holdings(
     return held.assign(fund=fund, linked_fund=None, term=held["term"].round().clip(2, 45))
 
 
-def _times(held: pd.DataFrame, factor: "float | pd.Series") -> pd.DataFrame:
+def _times(held: pd.DataFrame, factor: "float | pd.Series | np.ndarray") -> pd.DataFrame:
     return held.assign(market_value=held["market_value"] * factor)
 
 
@@ -157,7 +165,7 @@ def simulated(seed: int) -> Insurer:
     names, rate = [_CLASSES[kind]] if kind in _CLASSES else list(map(str, names)), rng.uniform(0.015, 0.045)
     spots = rate + rng.uniform(-0.012, 0.004) * np.exp(-_YEARS / 6)
     policies = pd.concat([_policies(rng, name, rng.uniform(0.3, 1.5), rate) for name in names], ignore_index=True)
-    bare = Insurer(YEAR, spots, policies, None, 0.0, _sheets(rng, seed, names, rate))
+    bare = Insurer(YEAR, spots, policies, pd.DataFrame(), 0.0, _sheets(rng, seed, names, rate))
     found, home = bare.run.assessment, bare.settled["office"][0]["currency"]
     life, units = found.scr.whole.basic.gross, (policies["units"] * policies["count"]).sum()
     parts = []
@@ -171,7 +179,7 @@ def simulated(seed: int) -> Insurer:
         term *= rng.uniform(0.95, 1.15) if matched else rng.choice([rng.uniform(0.4, 0.8), rng.uniform(1.25, 1.6)])
         risky = rng.uniform(0.05, 0.5) if fund == WITH_PROFITS else rng.choice([0, rng.uniform(0, 0.12)])
         in_land = rng.choice([0, rng.uniform(0.1, 0.5)])
-        parts.append(_times(_holdings(rng, fund, home, term, risky * (1 - in_land), risky * in_land), owed))
+        parts.append(_times(_holdings(rng, str(fund), home, term, risky * (1 - in_land), risky * in_land), owed))
     if units:
         managed = _holdings(rng, NON_PROFIT, home, rng.uniform(3, 9), rng.uniform(0.2, 0.8), rng.uniform(0, 0.1))
         parts.append(_times(managed.assign(linked_fund="Managed"), units))
@@ -179,7 +187,7 @@ def simulated(seed: int) -> Insurer:
     justified = life * rng.choice([0, 0, 0.1, 0.5]) * bool(bare.settled["solvency"][0]["tax_rate"])
     settled = bare.settled | {"solvency": [bare.settled["solvency"][0] | {"justified_tax_asset": justified}]}
     trial = replace(bare, assets=pd.concat([*parts, _times(free, life)], ignore_index=True), settled=settled)
-    funds = trial.run.assessment.own_funds
+    funds = own_funds(trial.run.assessment)
     capital = max(life + rng.uniform(1.15, 2.9) * funds.scr - funds.eligible_for_scr.total, 0.2 * funds.scr)
     debt = min(capital, funds.scr * rng.choice([0, rng.uniform(0.2, 0.65)]))
     return replace(trial, assets=pd.concat([*parts, _times(free, capital)], ignore_index=True), debt=debt)
@@ -235,14 +243,15 @@ def a_year_on(insurer: Insurer, rng: np.random.Generator) -> Insurer:
 
     def taxable(each: Insurer) -> float:
         reserves = {name: amount for name, amount in each.run.position.tax_reserves.items() if name != "WP"}
-        return each.assets["market_value"][each.assets["fund"] != WITH_PROFITS].sum() - sum(reserves.values())
+        return float(each.assets["market_value"][each.assets["fund"] != WITH_PROFITS].sum() - sum(reserves.values()))
 
     tax = max(taxable(closed) - taxable(insurer), 0.0) * insurer.run.position.terms.tax_rate
     before, after = insurer.run.assessment, closed.run.assessment
-    made = after.own_funds.basic.total - before.own_funds.basic.total - tax
+    made = own_funds(after).basic.total - own_funds(before).basic.total - tax
     dividend, new = max(made, 0.0) * rng.choice([0, rng.uniform(0.5, 1.5)]), rng.choice([0, rng.uniform(0.04, 0.16)])
     linked = closed.assets["linked_fund"].notna()
-    cash = new * pd.Series({name: each.technical_provisions - each.recoverables for name, each in after.funds.items()})
+    provisions = {name: each.technical_provisions - each.recoverables for name, each in after.funds.items()}
+    cash = new * pd.Series(provisions, dtype=float)
     if linked.any():
         cash[NON_PROFIT] -= new * closed.assets["market_value"][linked].sum()
     cash[OWNERS] -= tax + dividend

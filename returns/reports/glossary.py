@@ -29,5 +29,5 @@ def _explained(section: Section) -> Section:
 
 
 def _words(table: Table) -> set[str]:
-    captions = (each.caption for each in (*table.columns, *table.rows))
+    captions = [column.caption for column in table.columns] + [row.caption for row in table.rows]
     return set(re.findall(r"\w+", " ".join([table.title, *captions, *table.notes])))

@@ -53,7 +53,7 @@ def _net_outgo(projection: Projection) -> Floats:
     return best_estimate(projection).retained - projection.present_value(at_end=projection.unit_return)
 
 
-def on_rates_of(rates: Assumptions, footing: Footing, members: "pd.Categorical") -> Revalued:
+def on_rates_of(rates: Assumptions, footing: Footing, members: "pd.Categorical[str]") -> Revalued:
     """Only the interest and the unit growth are taken from `rates`. A policy with no group is not yet recognised."""
     experience = {
         name: replace(each, interest=rates.experience[name].interest, unit_growth=rates.experience[name].unit_growth)

@@ -5,6 +5,7 @@ import posixpath
 import zipfile
 from collections.abc import Collection
 from itertools import count
+from typing import Any
 from urllib.parse import unquote
 
 from lxml import etree
@@ -80,7 +81,7 @@ class Package(Parts):
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
             for key, name in self._names.items():
                 if key in self._edited:
-                    declared = None if key.endswith(".vml") else True
+                    declared: Any = None if key.endswith(".vml") else True
                     text = etree.tostring(self._edited[key], encoding="UTF-8", standalone=declared)
                     archive.writestr(name, text)
                 else:
