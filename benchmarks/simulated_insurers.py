@@ -250,7 +250,7 @@ def a_year_on(insurer: Insurer, rng: np.random.Generator) -> Insurer:
     made = own_funds(after).basic.total - own_funds(before).basic.total - tax
     dividend, new = max(made, 0.0) * rng.choice([0, rng.uniform(0.5, 1.5)]), rng.choice([0, rng.uniform(0.04, 0.16)])
     linked = closed.assets["linked_fund"].notna()
-    provisions = {name: each.technical_provisions - each.recoverables for name, each in after.funds.items()}
+    provisions = {name: each.technical_provisions - each.recoverables for name, each in (after.funds or {}).items()}
     cash = new * pd.Series(provisions, dtype=float)
     if linked.any():
         cash[NON_PROFIT] -= new * closed.assets["market_value"][linked].sum()
