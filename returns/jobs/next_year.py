@@ -10,6 +10,7 @@ import pandas as pd
 from returns import currency
 from returns.errors import InputError, Problem
 from returns.jobs.ifrs17.report import ifrs17_report
+from returns.jobs.parts.restated import WATCHED, cell_of
 from returns.jobs.prepare.report import return_report
 from returns.jobs.profit.report import profit_report
 from returns.jobs.starters import refuse_what_is_there, write_input
@@ -49,9 +50,9 @@ def write_next_year(source: Source, run: Path, path: Path, given: ReadOptions) -
 def _of_an_office(reader: Reader, figures: "_Figures") -> NextYear:
     has_groups = "ifrs17" in figures.runs or states_ifrs17(reader)
     year = workbook.rolled_forward(reader, has_groups=has_groups)
-    _add_comparatives(year, figures)
     if has_groups:
         groups.carry_forward(year, figures.closing_tables())
+    _add_comparatives(year, figures)
     if "solvency" in figures.runs:
         _follow_solvency_options(year, figures.runs["solvency"])
     elif "ifrs17" in figures.runs and figures.runs["ifrs17"].manifest["assumptions"]["curve_is_an_option"]:
@@ -102,6 +103,14 @@ class _Figures:
     runs: Mapping[str, SavedRun]
     reader: Callable[[], Reader]
     notes: list[str] = field(default_factory=list)
+    headlines_afresh: dict[str, Mapping[str, object]] = field(default_factory=dict)
+
+    def watched(self) -> Iterator[tuple[str, str, object]]:
+        """The cell, caption and value of each headline that next year's reports work out again."""
+        found = self.headlines_afresh | {command: run.manifest["headlines"] for command, run in self.runs.items()}
+        for command, labels in WATCHED.items():
+            for label in (each for each in labels if each in found.get(command, ())):
+                yield cell_of(command, label), label, found[command][label]
 
     def of_forms(self, command: str, job: Callable[[Reader], Report]) -> Mapping[str, Figure]:
         if command in self.runs:
@@ -128,6 +137,7 @@ class _Figures:
     def afresh(self, command: str, job: Callable[[Reader], Report]) -> Report:
         with currency.shown_in():
             report = job(self.reader())
+        self.headlines_afresh[command] = {each.label: each.value for each in report.headlines}
         failed = f" {report.verdict}" if report.failures else ""
         self.notes.append(f"No run of `{command}` was given, so its figures were worked out afresh.{failed}")
         return report
@@ -149,8 +159,7 @@ def _add_comparatives(year: NextYear, figures: _Figures) -> None:
         )
         if "profit" in figures.runs:
             year.state("profit", method=figures.runs["profit"].manifest["assumptions"]["profit"]["method"])
-    if stated:
-        rows = [(cell, figure.caption, figure.value) for cell, figure in stated.items()]
+    if rows := [*((cell, figure.caption, figure.value) for cell, figure in stated.items()), *figures.watched()]:
         year.frames["last_return"] = pd.DataFrame(rows, columns=["cell", "caption", "value"])
 
 
@@ -168,6 +177,8 @@ def _follow_solvency_options(year: NextYear, run: SavedRun) -> None:
     assumptions = run.manifest["assumptions"]
     adjustment = assumptions["solvency"]["volatility_adjustment"]
     year.state("solvency", regime=assumptions["regime"])
+    if adjustment and year.setting("solvency", "volatility_adjustment") != "published":
+        year.state("solvency", volatility_adjustment=AFRESH)
     curves = run.folder / "tables" / "curves.csv"
     if not assumptions.get("curve_is_an_option"):
         is_published = year.setting("solvency", "opening_volatility_adjustment") == "published"
@@ -175,7 +186,7 @@ def _follow_solvency_options(year: NextYear, run: SavedRun) -> None:
             year.state("solvency", opening_volatility_adjustment=adjustment)
     elif curves.exists():
         rates = pd.read_csv(curves, float_precision="round_trip").rename(columns={"basic": "rate"})
-        year.as_they_stand.pop("opening_curve", None)
+        year.drop_opening_curve()
         year.frames["opening_curve"] = rates[["maturity", "rate", "with_va"]].astype(float).assign(date=year.date)
         year.state("solvency", opening_curve=None, opening_volatility_adjustment="published" if adjustment else 0.0)
     else:
@@ -185,7 +196,7 @@ def _follow_solvency_options(year: NextYear, run: SavedRun) -> None:
 
 def _ask_for_opening_curve(year: NextYear) -> None:
     """A run keeps no copy of the file that --curve named."""
-    year.as_they_stand.pop("opening_curve", None)
+    year.drop_opening_curve()
     year.state("solvency", opening_curve=AFRESH)
 
 

@@ -139,6 +139,8 @@ def workbook(contents: Contents) -> bytes:
         about = [("How to use this", _GUIDE), *((sheet.name, sheet.help) for sheet, _ in sheets)]
         for row, texts in enumerate(contents.guide or about):
             guide.write_row(row, 0, texts)
+            # Left to itself, LibreOffice may let wrapped text run into the next row.
+            guide.set_row(row, 15 * (1 + len(texts[1]) // 110))
         listed: list[str] = []
 
         def drop_down(options: list[str]) -> list[str] | str:

@@ -25,7 +25,7 @@ def with_restatements(report: Report, opening: Mapping[str, object], last_return
     if last_return is None or not (moved := list(_moved(report.command, opening, last_return))):
         return report
     sentence = (
-        f"Last year's figures, worked out again, are not those that were reported: {listed(moved)}. The year's "
+        f"Last year's figures, worked out again, differ from those that were reported: {listed(moved)}. The year's "
         "movement starts from the new ones. Look for a setting, an option or an opening figure that has been changed."
     )
     return replace(report, findings=replace(report.findings, attention=[*report.findings.attention, sentence]))
@@ -36,5 +36,5 @@ def _moved(command: str, opening: Mapping[str, object], last_return: pd.DataFram
     for headline in WATCHED[command]:
         now, then = opening.get(headline), reported.get(cell_of(command, headline))
         if isinstance(now, float) and then is not None and not isclose(now, then, rel_tol=1e-6, abs_tol=1.0):
-            way = "above" if now > then else "below"
-            yield f"{in_sentence(headline)} {money(abs(now - then))} {way} the {money(then)} reported"
+            way = "higher" if now > then else "lower"
+            yield f"{in_sentence(headline)} ({money(abs(now - then))} {way})"

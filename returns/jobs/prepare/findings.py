@@ -7,6 +7,7 @@ import pandas as pd
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.jobs.parts.valuation import chart_by_class
 from returns.jobs.parts.wording import change, counted, in_sentence, largest, money
+from returns.reports.form_filler import Part
 from returns.reports.forms import Forms
 from returns.reports.report import Findings
 
@@ -69,9 +70,12 @@ def _moved(
 
 
 def _attention(forms: Forms) -> Iterator[str]:
-    for part in forms.parts("58") or [None]:
+    parts: list[Part | None] = [*forms.parts("58")]
+    for part in parts or [None]:
         if (surplus := forms.figure("58.29", part)) <= -0.5:
             fund = f'The fund "{part.value}"' if part else "The long-term fund"
             yield f"{fund} is in deficit: it falls short of its reserves by {money(-surplus)}."
+    if forms.form("58") and (arising := forms.figure("58.35")) <= -0.5:
+        yield f"The long-term business made a loss of {money(-arising)} in the year."
     if (excess := forms.figure("9.42")) <= -0.5:
         yield f"Available assets fall short of the required minimum margin by {money(-excess)}."

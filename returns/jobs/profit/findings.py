@@ -40,9 +40,10 @@ def findings(forms: Forms, movement: Mapping[str, float], shortfalls: Sequence[s
     moved = []
     if chief := largest({in_sentence(source): amount for source, amount in movement.items()}):
         before, now = (money(forms.figure(f"P3.19.{column}")) for column in (2, 1))
+        went = f"stayed at {now}" if before == now else f"went from {before} to {now}"
         moved.append(
-            f"The shareholders' value of the long-term business went from {before} to {now}. The largest sources of "
-            f"the embedded value profit were {chief}."
+            f"The shareholders' value of the long-term business {went}. The largest sources of the embedded value "
+            f"profit were {chief}."
         )
     losses = [_METHODS[name] for name, profit in profits.items() if profit <= -0.5]
     attention = [*shortfalls, f"The year shows a loss {listed(losses)}."] if losses else shortfalls

@@ -102,7 +102,12 @@ def with_profile(report: Report, name: str, subject: str, run: Run, ifrs17: Line
             f"The first year's profit is {firsts}.",
             ONLY_TIMING,
         ]
-        findings = Findings(found, attention=list(calls_on_the_fund(subject, run)), chart=chart)
+        attention = list(calls_on_the_fund(subject, run))
+        if (passed := totals["passed_to_fund"]) >= _NOTICEABLE:
+            found.insert(1, f"A further {money(passed)} passes to the fund, and is no part of profit.")
+        elif passed <= -_NOTICEABLE and not attention:
+            attention.append(f"Over the life of {subject}, the fund bears a loss of {money(-passed)}, outside profit.")
+        findings = Findings(found, attention=attention, chart=chart)
         report = replace(
             report, period=report.period.replace("Year to", "From"), headlines=headlines, findings=findings
         )

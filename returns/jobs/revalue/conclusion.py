@@ -100,7 +100,9 @@ def _value(published: Published, classes: Sequence[RevaluedClass], tables: Table
         (published_free, published_cover), (free, times) = cover
         text += f" With assets at market value, free assets are {pounds(free)}, against {pounds(published_free)}"
         text += " on the office's basis."
-        if math.isfinite(times):
+        if free < 0:
+            text += " So nothing is left to cover the required margin."
+        elif math.isfinite(times):
             text += f" They cover the required margin {times:.1f} times, against {published_cover:.1f}."
     return text
 

@@ -28,7 +28,7 @@ _ENTERED_AFRESH = {
         "curve", "symmetric_adjustment", "justified_tax_asset", "foreseeable_dividends", "own_shares",
         "linked_expenses", "last_liquid_forward_rate", "scenario_file",
     ),
-    "solvency_funds": ("transitional", "time_value"),
+    "solvency_funds": ("matching_adjustment", "transitional", "time_value"),
     "capital": ("amount",),
     "other_charges": ("gross", "net"),
     "ifrs17": ("risk_adjustment",),
@@ -56,6 +56,12 @@ class NextYear:
     """This year's valuation date. Ready-made cash flows have none."""
     as_they_stand: dict[str, list[list[object]]] = field(default_factory=dict)
 
+    @property
+    def next_date(self) -> pd.Timestamp:
+        """A year that ends with February does so in a leap year too."""
+        later = self.date + A_YEAR
+        return later + pd.offsets.MonthEnd(0) if self.date.is_month_end else later
+
     def setting(self, sheet: str, name: str) -> object:
         frame = self.frames.get(sheet)
         return frame[name].iloc[0] if frame is not None and name in frame and len(frame) else None
@@ -79,13 +85,21 @@ class NextYear:
         for name, least in _EMPTIED.items():
             columns = dict.fromkeys([*least, *frames.get(name, ())])
             frames[name] = pd.DataFrame([dict.fromkeys(columns, AFRESH)])
-        self.state("office", valuation_date=self.date + A_YEAR, opening_date=self.date)
+        if isinstance(adjustment := self.setting("solvency", "volatility_adjustment"), float) and adjustment:
+            self.state("solvency", volatility_adjustment=AFRESH)
+        self.state("office", valuation_date=self.next_date, opening_date=self.date)
         if "ledger" in frames:
             frames["ledger"] = _with_funds_brought_forward(frames["ledger"])
         if "assets" in frames:
-            frames["assets"] = _not_redeemed(frames["assets"], self.date + A_YEAR)
+            frames["assets"] = _not_redeemed(frames["assets"], self.next_date)
         if "new_business" in frames:
             frames["new_business"] = _a_year_later(frames["new_business"], self.sheets["new_business"])
+
+    def drop_opening_curve(self) -> None:
+        """The sheet, with any rows of the mapping that read it."""
+        self.as_they_stand.pop("opening_curve", None)
+        if (mapping := self.frames.get("mapping")) is not None:
+            self.frames["mapping"] = mapping[mapping["sheet"] != "opening_curve"]
 
     def scales_in_use(self) -> set[str]:
         return {code(each) for name, frame in self.frames.items() for each in scales_named(frame, self.sheets[name])}
@@ -148,7 +162,7 @@ def _with_funds_brought_forward(ledger: pd.DataFrame) -> pd.DataFrame:
         ledger["account"] == each for each in (Account.FUND_BROUGHT_FORWARD, Account.FUND_CARRIED_FORWARD)
     )
     funds = ledger["fund"].map(lambda name: code(name or "")) if "fund" in ledger else pd.Series("", ledger.index)
-    ledger, added = ledger.assign(amount=ledger["amount"].mask(brought, None)), []
+    ledger, added = ledger.assign(amount=ledger["amount"].mask(brought, 0.0)), []
     for fund, rows in ledger[carried].groupby(funds[carried], sort=False):
         balance, places = rows["last_year"].sum(), ledger.index[brought & (funds == fund)]
         if len(places):

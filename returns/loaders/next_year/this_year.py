@@ -10,7 +10,8 @@ from returns.loaders.office.policy_sheet import POLICIES
 from returns.loaders.office.premiums import frequencies_from_headers
 from returns.loaders.office.status import part_by_status
 from returns.loaders.sheets.columns import Choice, Sheet, code, spelling
-from returns.loaders.sheets.mapping import MAPPING
+from returns.loaders.sheets.headers import find_header
+from returns.loaders.sheets.mapping import Entry
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
 
@@ -58,14 +59,22 @@ def as_it_stands(grid: Grid, decimal: str | None) -> list[list[object]]:
     return [[cell(value, row, at) for at, value in enumerate(grid.row(row))] for row in range(grid.height)]
 
 
-def mapping_of_extract(reader: Reader) -> pd.DataFrame:
+def mapping_of_extract(reader: Reader) -> list[Entry]:
     """The rows of the mapping that `policies` used, confined to that sheet, since the others no longer need them."""
     entries = reader.own_names.entries if reader.own_names else []
     grid = reader.grid(POLICIES)
     headings = reader.raw_rows(grid, POLICIES).own_headings if grid and entries else frozenset()
     used = [each for each in entries if each.applies_to(POLICIES) and (each.column or each.key in headings)]
-    names = [column.name for column in MAPPING.columns]
-    return pd.DataFrame([vars(replace(each, sheet=POLICIES.name)) for each in used], columns=names, dtype=object)
+    return [replace(each, sheet=POLICIES.name) for each in used]
+
+
+def mapping_of(reader: Reader, grid: Grid, sheet: Sheet, next_name: str) -> list[Entry]:
+    """The rows of the mapping that a sheet still needs, since it is copied as it stands."""
+    entries = reader.own_names.entries if reader.own_names else []
+    if not (applying := [each for each in entries if each.applies_to(sheet)]):
+        return []
+    headings = {each.own for each in find_header(grid, reader.with_own_headings(sheet)).headings}
+    return [replace(each, sheet=next_name) for each in applying if each.column or each.key in headings]
 
 
 def other_sheets(reader: Reader, known: list[Sheet]) -> dict[str, Grid]:

@@ -1,20 +1,22 @@
 """From an office's input to the sheets of next year's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from returns.errors import InputError, Problem
 from returns.loaders.files.books import KEPT_MAPPING
+from returns.loaders.files.grid import Grid
 from returns.loaders.ifrs17.office import ALL_SHEETS, states_ifrs17
 from returns.loaders.ifrs17.sheets import GROUP_SHEETS
+from returns.loaders.mortality.tables import MORTALITY
 from returns.loaders.next_year import this_year
 from returns.loaders.next_year.rolling import NextYear
 from returns.loaders.office.assets import ASSETS
 from returns.loaders.office.ifrs17_sheets import OWN_IFRS17_SHEETS
 from returns.loaders.office.load import OFFICE
-from returns.loaders.sheets.columns import Sheet
+from returns.loaders.sheets.columns import Sheet, spelling
 from returns.loaders.sheets.mapping import MAPPING
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import states_solvency
@@ -40,9 +42,8 @@ _TO_REVIEW = {
     "new_business": "the plan, whose dates were moved on by a year",
     "assets": "the holdings. Those that are redeemed during the year were left out",
     "profit": "the risk discount rate, and add the year's return to any scale of past returns",
-    "solvency": "the volatility adjustment, the extrapolation and the generator's volatilities",
-    "solvency_funds": "any matching adjustment",
-    "reinsurers": "the ratings and collateral",
+    "solvency": "any capital add-on, the extrapolation and the generator's volatilities",
+    "reinsurers": "the ratings and collateral. These serve both dates, so a change restates last year",
     "scenarios": "the scenarios, which are last year's",
     "ifrs17": "the illiquidity premium and the cost of capital",
 }
@@ -86,11 +87,25 @@ def rolled_forward(reader: Reader, *, has_groups: bool) -> NextYear:
     if has_curve and year.setting("solvency", "opening_volatility_adjustment") is None:
         # A blank would mean next year's.
         year.state("solvency", opening_volatility_adjustment=0.0)
-    if len(mapping := this_year.mapping_of_extract(reader)):
-        year.frames[MAPPING.name] = mapping
+    _keep_mapping(year, reader, grids)
+    return year
+
+
+def _keep_mapping(year: NextYear, reader: Reader, grids: Mapping[str, Grid]) -> None:
+    """For the next extract, and for the sheets that were copied as they stand."""
+    if kept := this_year.mapping_of_extract(reader):
         del year.frames["policies"]
         year.as_they_stand["policies"] = [[AFRESH]]
-    return year
+    naming = (year.frames[name] for name in ("bases", "experience", "linked_terms", "treaties") if name in year.frames)
+    tables = [spelling(cell) for frame in naming for cell in frame.to_numpy().flat if isinstance(cell, str)]
+    for name, grid in grids.items():
+        if name in _IN_OWN_LAYOUTS:
+            kept += this_year.mapping_of(reader, grid, year.sheets[name], "opening_curve" if name == "curve" else name)
+        elif any(spelling(name) in table for table in tables):
+            kept += this_year.mapping_of(reader, grid, MORTALITY, MORTALITY.name)
+    if kept:
+        names = [column.name for column in MAPPING.columns]
+        year.frames[MAPPING.name] = pd.DataFrame(map(vars, dict.fromkeys(kept)), columns=names, dtype=object)
 
 
 def tasks(year: NextYear) -> Iterator[tuple[str, str]]:

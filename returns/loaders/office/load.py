@@ -38,6 +38,7 @@ from returns.loaders.office.treaties import TREATIES, add_treaties
 from returns.loaders.office.units import UNITS, load_units, set_unit_values, with_unitised
 from returns.loaders.sheets.columns import Choice, Column, Date, Money, Number, Rate, Sheet, Text, Yearly
 from returns.loaders.sheets.currencies import CURRENCY_SETTING
+from returns.loaders.sheets.left_blank import warn_of_blank_holdings
 from returns.loaders.sheets.mapping import MAPPING
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Rows
@@ -360,12 +361,14 @@ class OfficeLoader:
         overrides, found = reader.read(RULES), dict[str, Any]()
         now, before = (REGISTER, OPENING_REGISTER) if self._rated else (ASSETS, OPENING_ASSETS)
         years = (("", "valuation_date", now), ("opening_", "opening_date", before))
+        registers = []
         for year, (prefix, date, sheet) in enumerate(years):
             assets = (
                 load_assets(rows, funds, self._linked_funds, settings.get(date))
                 if (rows := reader.read(sheet))
                 else None
             )
+            registers += [rows] if rows else []
             rules = rules_on(settings.get(date) or dt.date.max, overrides)
             yields = (settings.get(f"{prefix}{name}_yield") for name in ("gilt", "consols"))
             inflation = settings.get(f"{prefix}price_inflation")
@@ -375,6 +378,8 @@ class OfficeLoader:
                 rows.reject((rows["kind"] == AssetKind.INDEX_LINKED) & ~rows.filled["linked_fund"], "kind", message)
             books = Books(settings.get(date), rules, ledger[year], analysis[year], assets, self._units[year], *yields)
             found[f"{prefix}books"] = replace(books, price_inflation=inflation, price_rise=settings.get("price_rise"))
+        if len(registers) == len(years):
+            warn_of_blank_holdings(*registers)
         prices = settings.get("unit_price_tolerance")
         found["tolerances"] = Tolerances(
             settings.get("surplus_tolerance"), Tolerances.unit_prices if prices is None else prices

@@ -1,6 +1,7 @@
 """For `check`: whether an input is one for `review`."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from returns.errors import InputError
@@ -23,12 +24,17 @@ def is_for_review(source: Source, reading: ReadOptions) -> bool:
         return True
     try:
         sheets = open_book(source, reading.encoding).sheets
-        if any(map(_is_of_an_office, sheets)):
+        if any(map(_is_of_an_office, sheets)) and not _is_a_report(sheets):
             return False
         grids = (grid() for grid in sheets.values())
         return any(map(TEMPLATES.is_called, sheets)) or any(is_long_table(Reader(), g) or is_laid_out(g) for g in grids)
     except InputError:
         return False
+
+
+def _is_a_report(sheets: Collection[str]) -> bool:
+    """The workbook that `solvency` writes has its templates, and a listing of policies too."""
+    return {"Summary", "Index", "Checks"} <= set(sheets) and not any(map(OFFICE.is_called, sheets))
 
 
 def _is_of_an_office(sheet: str) -> bool:

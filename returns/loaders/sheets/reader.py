@@ -23,6 +23,7 @@ from returns.loaders.sheets.columns import Choice, Date, Money, Sheet, Text
 from returns.loaders.sheets.currencies import CURRENCY_SETTING, signs_in, stands_for
 from returns.loaders.sheets.headers import find_header
 from returns.loaders.sheets.layout import settings_rows, table_rows
+from returns.loaders.sheets.left_blank import warn_of_blanks
 from returns.loaders.sheets.mapping import MAPPING, OwnNames
 from returns.loaders.sheets.rows import Findings, RawRows, Rows
 
@@ -125,7 +126,9 @@ class Reader:
         return self.own_names.as_named(sheet) if self.own_names and sheet is not MAPPING else sheet
 
     def read_grid(self, grid: Grid, sheet: Sheet) -> Rows:
-        return self.parse(self.raw_rows(grid, sheet), sheet)
+        rows = self.parse(self.raw_rows(grid, sheet), sheet)
+        warn_of_blanks(rows)
+        return rows
 
     def raw_rows(self, grid: Grid, sheet: Sheet) -> RawRows:
         self.warn_of_notes(grid)

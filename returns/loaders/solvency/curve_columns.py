@@ -37,7 +37,8 @@ class CurveColumns:
 
 
 def maturity_header(grid: Grid, sheet: Sheet) -> Header | None:
-    header = find_header(grid, replace(sheet, columns=(sheet["maturity"],)))
+    own = tuple((heading, name) for heading, name in sheet.own_headings if name == "maturity")
+    header = find_header(grid, replace(sheet, columns=(sheet["maturity"],), own_headings=own))
     return header if header.recognised else None
 
 

@@ -15,6 +15,7 @@ from returns.loaders.office.solvency_register import CURRENCY_CODES
 from returns.loaders.office.solvency_sheets import OPENING_SETTINGS, TERMS_SETTINGS
 from returns.loaders.sheets.columns import Sheet
 from returns.loaders.sheets.layout import settings_rows, table_rows
+from returns.loaders.sheets.left_blank import LEFT_BLANK
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.sheets.rows import Findings, Rows
 from returns.loaders.solvency.business import load_classes, load_funds, load_reinsurers
@@ -229,6 +230,8 @@ class _SolvencyLoader:
             return None
         if (source := self._file("opening_curve")) is None and self._given("opening_curve"):
             return None
+        if self._setting(own) and not self._given("volatility_adjustment"):
+            reader.findings.warnings.append(self._at("volatility_adjustment", LEFT_BLANK))
         adjustment = own if self._given(own) else "volatility_adjustment"
         settings = {"source": "opening_curve", "name": "curve_name", "volatility_adjustment": adjustment}
         choice = replace(
