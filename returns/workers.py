@@ -24,6 +24,7 @@ Done = TypeVar("Done")
 
 
 _client: ContextVar[Any] = ContextVar("cluster", default=None)
+_LARGE_STAGE = 50_000
 _PATIENCE = 5
 """Seconds to wait for a scheduler to answer, or for it to have a worker."""
 
@@ -49,6 +50,8 @@ def give_back_memory() -> None:
     """glibc keeps what a stage of a large job has freed, though the next stage can use little of it."""
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
         library.malloc_trim(0)
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
 
 
 @lru_cache(maxsize=1)
@@ -129,8 +132,13 @@ def cluster(address: str | None) -> Iterator[None]:
 
 
 def with_progress(results: Iterable[Done], task: str, total: int, size: Callable[[Done], int]) -> Iterator[Done]:
+    """A large stage starts and ends by giving back what memory it can."""
     done = 0
+    if total >= _LARGE_STAGE:
+        give_back_memory()
     for result in results:
         done += size(result)
         progress.report(task, done, total)
         yield result
+    if total >= _LARGE_STAGE:
+        give_back_memory()
