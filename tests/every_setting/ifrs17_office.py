@@ -42,7 +42,8 @@ def settings():
     name = "ifrs17"
     yield from moves(
         office_ifrs17, STATED, name, illiquidity_premium="1%", cost_of_capital="6%", attributable_acquisition="50%",
-        oci="yes", estate_share="80%", safe_multiple=900,
+        oci="yes", estate_share="80%", safe_multiple=900, opening_illiquidity_premium="1%",
+        opening_cost_of_capital="6%",
     )  # fmt: skip
     yield from moves(office_ifrs17, STATED.set("experience", overheads=900), name, attributable_overheads="50%")
     yield from moves(office_ifrs17, ESTIMATED, name, fair_value_cost="15%", merge_cohorts="yes")
@@ -56,6 +57,7 @@ def classes():
     yield from label("it names the groups", office_ifrs17, annuities, name, portfolio="Pensions")
     yield from moves(office_ifrs17, ESTIMATED, name, model="general", time_value=50_000, opening_time_value=50_000)
     yield from moves(office_ifrs17, annuities, name, illiquidity_premium="1%", oci="yes")
+    yield from moves(office_ifrs17, annuities, name, opening_illiquidity_premium="1%")
     yield from moves(office_ifrs17, DEFERRED, name, deferment_weight=1)
 
 

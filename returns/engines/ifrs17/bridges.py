@@ -63,6 +63,8 @@ class Bridges:
             }
             yield from (Step(step, f"{fund}: under IFRS 17", amount, _MEASURED) for step, amount in amounts.items())
             yield Step("rates", f"{fund}: reinsurance discounted after tax", held.tax_on_treaties, _MEASURED)
+            if held.on_groups_curves:
+                yield Step("rates", f"{fund}: policies on another class's curve", held.on_groups_curves, _MEASURED)
         for name, each in self.year.carried.items():
             if incurred := each.standing.balances.incurred_claims:
                 yield Step("incurred claims", name, incurred, _MEASURED)

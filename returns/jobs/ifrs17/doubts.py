@@ -89,15 +89,19 @@ def _has_steps(curve: Curve) -> bool:
     return bool(((moves[:-1] == 0) & (np.abs(moves[1:]) >= _STEP)).any())
 
 
+def negative_revenue(year: Measured) -> Iterator[str]:
+    if not year.group.held and year.revenue <= -_SHOWN and year.service.loss_allocated >= _SHOWN:
+        words = f'Group "{year.group.name}" has negative revenue in year {year.year}.'
+        yield f"{words} Its loss component exceeds the claims, expenses and risk that it is set against."
+
+
 def _of_results(year: Measured) -> Iterator[tuple[str, str]]:
     group, later = year.group, year.carried.estimate
     paid = year.cash.claims_and_expenses * (-1 if group.held else 1)
     if paid <= -_SHOWN:
         words = f'Group "{group.name}" has negative payments of claims in year {year.year}.'
         yield "paid", f"{words} Its outstanding is more than was owed, or its past_service releases more. Check them."
-    if not group.held and year.revenue <= -_SHOWN and year.service.loss_allocated >= _SHOWN:
-        words = f'Group "{group.name}" has negative revenue in year {year.year}.'
-        yield "revenue", f"{words} Its loss component exceeds the claims, expenses and risk that it is set against."
+    yield from (("revenue", words) for words in negative_revenue(year))
     if group.held and -year.closing.loss_component >= later.flows.claims.sum() + first(later.risk) + _SHOWN:
         words = f'The treaty "{group.name}" has a loss recovery in year {year.year} above all its later recoveries.'
         yield "recovery", f"{words} Check its share on the sheet group_treaties."

@@ -14,10 +14,12 @@ from returns.errors import InputError, Problem
 from returns.jobs.ifrs17 import office_basis, office_position, office_workings
 from returns.jobs.ifrs17.bridges import with_bridges
 from returns.jobs.ifrs17.closing import closing_tables
+from returns.jobs.ifrs17.doubts import negative_revenue
 from returns.jobs.ifrs17.statements import statements
 from returns.jobs.parts import projection as shared
 from returns.jobs.parts import valuation as parts
-from returns.jobs.parts.wording import counted, listed
+from returns.jobs.parts.restated import with_restatements
+from returns.jobs.parts.wording import counted, listed, money
 from returns.loaders.ifrs17.office import load_ifrs17
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import SolvencyOptions
@@ -73,15 +75,22 @@ def _with_year(report: Report, year: OfficeYear, annual: AnnualReturn) -> Report
     found = statements(year.measured, year.items, year.year)
     # Next year's current curves come from `solvency`, or from rows of group_rates that are for every group.
     tables = {name: table for name, table in found.tables.items() if name != "closing_group_rates"}
-    return replace(
+    report = replace(
         report,
         headlines=found.headlines,
         findings=found.findings,
         sections=found.sections,
         tables=tables,
         checks=[*found.checks, *year.checks, *annual.data_checks()],
-        warnings=[*report.warnings, *found.warnings],
+        warnings=[
+            *report.warnings,
+            *found.warnings,
+            *(each for own in year.measured for each in negative_revenue(own)),
+        ],
     )
+    forms = found.tables["forms"]
+    opening = forms[forms["cell"].str.fullmatch(r"BS\.\d+\.2")]
+    return with_restatements(report, dict(opening[["caption", "value"]].values), annual.office.last_return)
 
 
 def _with_position(report: Report, year: OfficeYear) -> Report:
@@ -119,10 +128,18 @@ def _with_workings(report: Report, given: OfficeInput, year: OfficeYear) -> Repo
     found = {name: table for name, table in tables.items() if table is not None}
     return replace(
         report,
+        findings=replace(report.findings, attention=[*report.findings.attention, *_policyholders_csm(given, year)]),
         sections=[*report.sections, *sections],
         tables={**report.tables, **found},
         listings=[name for name in ("groups", "closing_policy_groups", "new_contracts") if len(found.get(name, [0]))],
     )
+
+
+def _policyholders_csm(given: OfficeInput, year: OfficeYear) -> Iterator[str]:
+    """In a fund that policyholders share, what is released adds to the estate."""
+    theirs = sum(share * year.closing[fund].csm for fund, share in given.terms.estate_shares.items())
+    if theirs >= 0.5:
+        yield f"Of the CSM, {money(theirs)} will add to the policyholders' share of the estate, and not to profit."
 
 
 def _labelled(report: Report, year: OfficeYear) -> Report:

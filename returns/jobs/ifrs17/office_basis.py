@@ -51,6 +51,7 @@ def _classes(given: OfficeInput) -> Table:
             "portfolio": each.portfolio,
             "model": _model(each),
             "premium": each.illiquidity_premium or None,
+            "opening": None if (was := each.opening_illiquidity_premium) == each.illiquidity_premium else was,
             "oci": "yes" if each.oci else None,
             "weight": each.deferment_weight,
         }
@@ -60,6 +61,7 @@ def _classes(given: OfficeInput) -> Table:
         "portfolio": Column("Portfolio"),
         "model": Column("Model"),
         "premium": Column("Illiquidity premium", Style.PERCENT),
+        "opening": Column("Last year's, if other", Style.PERCENT),
         "oci": Column("OCI"),
         "weight": Column("Weight of deferment", Style.PERCENT),
     }

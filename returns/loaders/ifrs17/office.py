@@ -100,5 +100,11 @@ def _read(reader: Reader, loader: OfficeLoader, options: SolvencyOptions, lackin
         return None
     curve = _spot(rates, year, solvency.curves, by_option=options.curve is not None)
     assert curve is not None
+    if solvency.curves.origin == GROUP_RATES.name and (row := rates.at("", year)) and row.dated < year:
+        message = (
+            f"there is no curve for the valuation date, so the forward rates of this one, of {row.dated:g}, were used. "
+            f"The standard needs current rates (36). Add a row as at {year}."
+        )
+        reader.findings.warnings.append(Problem(message, rates.origin(row)))
     terms = replace(terms, groups=stated.groups, left_blank=stated.left_blank)
     return OfficeInput(solvency, terms, members, curve, _spot(rates, year - 1, solvency.opening_curves), is_stated)

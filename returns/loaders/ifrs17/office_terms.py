@@ -36,6 +36,10 @@ def _unpaired(rows: Rows, row: int, record: Record, name: str, office: Office) -
         rows.problem(row, given, f"this is needed at both dates. Give {lacking} too.")
 
 
+def _first_given(*rates: float | None) -> float:
+    return next(rate for rate in rates if rate is not None)
+
+
 def _estate_shares(office: Office, stated: float | None) -> dict[str, float]:
     return {
         name: stated if stated is not None and 0 < fund.shareholder_share < 1 else 1 - fund.shareholder_share
@@ -49,13 +53,16 @@ def load_terms(reader: Reader, rows: Rows, office: Office, regimes_cost: float) 
     if not rows.is_whole(settings):
         return None
     _unpaired(rows, row, settings, "risk_adjustment", office)
-    if settings["risk_adjustment"] is not None and settings["cost_of_capital"] is not None:
-        rows.problem(row, "cost_of_capital", "the risk_adjustment is stated too. Remove one.")
+    for name in (each.format("cost_of_capital") for each in _PAIRS):
+        if settings["risk_adjustment"] is not None and settings[name] is not None:
+            rows.problem(row, name, "the risk_adjustment is stated too. Remove one.")
+    cost = _first_given(settings["cost_of_capital"], regimes_cost)
     shares = _estate_shares(office, settings["estate_share"])
     terms = Terms(
         classes=_classes(reader, office, settings, shares),
         estate_shares=shares,
-        cost_of_capital=regimes_cost if settings["cost_of_capital"] is None else settings["cost_of_capital"],
+        cost_of_capital=cost,
+        opening_cost_of_capital=_first_given(settings["opening_cost_of_capital"], cost),
         fair_value_cost=settings["fair_value_cost"],
         safe_multiple=settings["safe_multiple"],
         risk_adjustment=settings["risk_adjustment"],
@@ -76,8 +83,9 @@ def _idle(settings: Record, terms: Terms, office: Office) -> Iterator[tuple[str,
         yield "attributable_overheads", "no experience has overheads"
     if settings["oci"] and not any(each.oci for each in terms.classes.values()):
         yield "oci", "no class takes it. It is for the general model, in a fund that shareholders own wholly"
-    if settings["illiquidity_premium"] and not any(each.model is Model.GENERAL for each in terms.classes.values()):
-        yield "illiquidity_premium", "no class is under the general model"
+    for name in (each.format("illiquidity_premium") for each in _PAIRS):
+        if settings[name] and not any(each.model is Model.GENERAL for each in terms.classes.values()):
+            yield name, "no class is under the general model"
 
 
 def _class_terms(product: Product, record: Record, settings: Record, is_shared: bool, origin: str) -> ClassTerms:
@@ -88,11 +96,14 @@ def _class_terms(product: Product, record: Record, settings: Record, is_shared: 
     usual = Model.VARIABLE_FEE if product.is_linked or product.with_profits else Model.GENERAL
     model = usual if said in (None, INVESTMENT) else Model(said)
     is_general = model is Model.GENERAL
+    premium = _first_given(settings["opening_illiquidity_premium"], settings["illiquidity_premium"])
+    opening_premium = stated("illiquidity_premium", premium if is_general else 0.0)
     return ClassTerms(
         portfolio=stated("portfolio", product.name),
         model=model,
         investment_contracts=None if said is None else said == INVESTMENT,
         illiquidity_premium=stated("illiquidity_premium", settings["illiquidity_premium"] if is_general else 0.0),
+        opening_illiquidity_premium=stated("opening_illiquidity_premium", opening_premium),
         oci=bool(stated("oci", settings["oci"] and is_general and not is_shared)),
         deferment_weight=record.get("deferment_weight"),
         time_value=record.get("time_value"),
@@ -141,7 +152,8 @@ def _reject_mixed_portfolios(
     def marks(name: str) -> dict[str, object]:
         own, product = terms[name], products[name]
         kinds = {"fund": product.fund, "model": own.model, "kind of underlying items": product.is_linked}
-        return kinds | {"illiquidity premium": own.illiquidity_premium, "choice of OCI": own.oci}
+        premiums = own.illiquidity_premium, own.opening_illiquidity_premium
+        return kinds | {"illiquidity premium": premiums, "choice of OCI": own.oci}
 
     first: dict[str, str] = {}
     for name in sorted(terms, key=lambda each: row_of.get(each, 0)):

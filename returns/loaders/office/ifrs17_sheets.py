@@ -24,7 +24,9 @@ IFRS17 = Sheet(
     "The office's choices under IFRS 17: each setting's name in one column, and its value in the next.",
     (
         Column("illiquidity_premium", _PREMIUM, "Added to the curve, for classes under the general model.", default=0),
+        Column("opening_illiquidity_premium", _PREMIUM, "The same at the opening date. If blank, as now."),
         Column("cost_of_capital", Rate(0, 0.3), "For the risk adjustment. If blank, that of the regime's risk margin."),
+        Column("opening_cost_of_capital", Rate(0, 0.3), "The same at the opening date. If blank, as now."),
         Column("risk_adjustment", Money(), "The office's, before reinsurance, in place of a cost of capital."),
         Column("opening_risk_adjustment", Money(), "The same at the opening date."),
         Column("attributable_overheads", Rate(), "The share of the experience's overheads that is attributable to "
@@ -56,6 +58,8 @@ IFRS17_CLASSES = Sheet(
         Column("model", _MODELS, "If blank: variable fee if linked or with profits, and otherwise general; but a "
                "linked policy with no cover or guarantee is an investment contract, outside the standard."),
         Column("illiquidity_premium", _PREMIUM, "In place of the setting."),
+        Column("opening_illiquidity_premium", _PREMIUM, "The same at the opening date. If blank, the class's own as "
+               "now; or, with none, the setting."),
         Column("oci", YES_NO, "In place of the setting."),
         Column("deferment_weight", Number(0, 1000), "For deferred annuities, the coverage units of a year's deferment, "
                "for each 1 a year of annuity. A year in payment has 1."),

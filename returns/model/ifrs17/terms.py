@@ -25,6 +25,7 @@ class ClassTerms:
     investment_contracts: bool | None = None
     """Whether they are outside the standard. If None, a linked policy is when it has no cover or guarantee."""
     illiquidity_premium: float = 0.0
+    opening_illiquidity_premium: float = 0.0
     oci: bool = False
     deferment_weight: float | None = None
     """Coverage units for each 1 a year of an annuity that is still deferred."""
@@ -41,6 +42,7 @@ class Terms:
     estate_shares: Mapping[str, float]
     """The policyholders' share of what a fund holds beyond its liabilities."""
     cost_of_capital: float
+    opening_cost_of_capital: float
     fair_value_cost: float
     """The cost of capital that a buyer of the business would charge."""
     safe_multiple: float

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from ifrs17_offices import by_name, loaded, measured, one_year_as_assumed, restarted, two_years_as_assumed
+from simulated_books import FUND_CHARGE, UNIT_GROWTH
 
 from returns.engines.ifrs17.measurement import measure_year
+from returns.engines.ifrs17.office import assets
 from returns.engines.ifrs17.office.profile import profile
 from returns.engines.ifrs17.office.run_off import run_off
 from returns.engines.ifrs17.office.year import office_year
@@ -40,6 +42,10 @@ def _tables(year, given):
     return closing_tables(year.measured, year.year) | {"closing_policy_groups": members}
 
 
+def _as_earned(office):
+    return dict.fromkeys(office.funds, UNIT_GROWTH / (1 - office.experience["usual"].tax_rate))
+
+
 def _two_years(seed, **settings):
     first, second = two_years_as_assumed(seed, **settings)
     given = loaded(first)
@@ -48,17 +54,27 @@ def _two_years(seed, **settings):
 
 
 @pytest.mark.parametrize("seed", seeds([], 2))
-def test_the_second_year_is_what_the_first_expected(seed):
+def test_the_second_year_is_what_the_first_expected(seed, monkeypatch):
+    # Hardy's formula only comes near the rate that the books earned, so that rate is given.
+    monkeypatch.setattr(assets, "fund_rates", _as_earned)
     first, second = _two_years(seed, cost_of_capital=0)
     assert not second.estimated and set(by_name(second)) == set(first.carried)
     assert sum(each.csm for each in first.closing.values()) > 1000
     for name, each in by_name(second).items():
         ahead, size = run_off(first.carried[name]), abs(each.opening.pv)
         assert each.closing.pv == pytest.approx(ahead.pv[1], abs=0.01 + 1e-8 * size), name
-        # The with-profits fund's rate of return is found from its books by an approximate formula.
-        near = {"abs": 0.01 + (2e-4 if name.startswith("WP") else 1e-8) * size}
-        assert each.service.csm_released == pytest.approx(ahead.csm_released[1], **near), name
-        assert each.closing.csm == pytest.approx(ahead.csm[1], **near), name
+        near = {"abs": 0.01 + 1e-8 * size}
+        released, left = ahead.csm_released[1], ahead.csm[1]
+        if (on_units := first.carried[name].unit_growth) is not None:
+            # The actual return is after monthly charges and to each exit's day, and the expected one is by whole steps.
+            # That costs less than a year's fund charge on the return, and all of it must reach the CSM.
+            shortfall = on_units[0] - each.finance.underlying_items
+            assert 0 <= shortfall < FUND_CHARGE * on_units[0], name
+            # The fund within a death claim is then smaller too, which goes the other way (B96(c)).
+            kept = 1 - (shortfall - (each.service.incurred - each.service.expected)) / (released + left)
+            released, left = released * kept, left * kept
+        assert each.service.csm_released == pytest.approx(released, **near), name
+        assert each.closing.csm == pytest.approx(left, **near), name
 
 
 @pytest.mark.parametrize("seed", seeds([], 1))

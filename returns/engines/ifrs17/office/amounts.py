@@ -54,7 +54,11 @@ class _InState(NamedTuple):
         repayable = benefits.units.value[:, END] if isinstance(benefits, UnitBenefits) else benefits.on_surrender
         if self.state.timeline.policy.type is PolicyType.ANNUITY or not np.any(repayable):
             return 0.0
-        return np.asarray(np.minimum(flows.deaths * (repayable + self.bonus_on_surrender), flows.death_claims))
+        bonus = self.bonus_on_surrender
+        if self.state.pays_asset_share and not self.state.experience.withdrawals:
+            # The projection then has no surrender values, and so takes none off the asset share.
+            bonus = np.maximum(bonus - (1 - self.state.shareholder_share) * repayable, 0.0)
+        return np.asarray(np.minimum(flows.deaths * (repayable + bonus), flows.death_claims))
 
     def _amount_in_force(self) -> Floats:
         """The sum or annuity with its bonuses, or the greater of the sum and the fund, for the length of each step."""

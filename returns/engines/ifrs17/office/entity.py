@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from returns.engines.ifrs17.office.estimates import Estimates, Key, key_of
+from returns.engines.ifrs17.office.footing import Footing
 from returns.engines.ifrs17.office.grouping import OUTSIDE, Register
 from returns.engines.ifrs17.office.projected import Codes
 from returns.engines.ifrs17.office.results import Carried, FundBalance
@@ -49,6 +50,19 @@ def moved_between_funds(register: Register, estimates: Estimates, groups: Mappin
     return moved
 
 
+def _on_groups_curves(
+    footing: Footing, estimates: Estimates, groups: Mapping[Key, Carried]
+) -> Iterator[tuple[str, float]]:
+    """Each class's value on its group's curve, less that on its own."""
+    for key, cells in estimates.cells.items():
+        group, curve = groups[key].group, groups[key].standing.curve
+        for cell, lines in cells.items():
+            if (own := footing.curve(cell.name)) is not curve:
+                flows = signed(group, Estimate(estimates.time, estimates.flows([lines]))).flows
+                on_groups, on_own = (value(flows.net, flows, each, estimates.time) for each in (curve, own))
+                yield cell.name, on_groups - on_own
+
+
 def estate(given: OfficeInput, fund: str, surplus: float) -> float:
     """The policyholders' share. Where there are shareholders, they bear all of a deficit."""
     has_shareholders = any(each.shareholder_share for each in given.office.funds.values())
@@ -57,6 +71,7 @@ def estate(given: OfficeInput, fund: str, surplus: float) -> float:
 
 def balances(
     register: Register,
+    footing: Footing,
     books: Books | None,
     estimates: Estimates,
     groups: Mapping[Key, Carried],
@@ -75,13 +90,15 @@ def balances(
         own["expected_default"] += first(estimate.default)
     for fund, amount in moved_between_funds(register, estimates, groups).items():
         totals[fund]["pv"] += amount
+    for name, amount in _on_groups_curves(footing, estimates, groups):
+        totals[products[name].fund]["on_groups_curves"] += amount
     for cell, amount in estimates.projected.unattributable.items():
         if key_of(cell).group != INVESTMENT_CONTRACTS:
             totals[products[cell.name].fund]["unattributable_expenses"] += amount
     for cell, lines in estimates.projected.held.items():
         if key_of(cell) in groups:
             ends = estimates.time + np.arange(1, len(lines.tax) + 1) / estimates.per_year
-            discount = groups[key_of(cell)].standing.curve.discount(estimates.time, ends)
+            discount = footing.curve(cell.name).discount(estimates.time, ends)
             totals[products[cell.name].fund]["tax_on_treaties"] += float(lines.tax @ discount)
     for name, amount in units.items():
         totals[products[name].fund]["investment_contracts"] += amount

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from returns.engines.ifrs17.guarantees import GuaranteeCosts
 from returns.engines.ifrs17.office import assets, membership, standings
 from returns.engines.ifrs17.office.amounts import Claims
 from returns.engines.ifrs17.office.bases import UNATTRIBUTABLE
@@ -72,6 +73,32 @@ def _after_markets(
     return replace(expected, projected=Projected({**before.issued, **again.issued}, {**before.held, **again.held}))
 
 
+def _for_new_contracts(
+    register: Register, opening: InForce, opened: Footing, closed: Footing, classes: "pd.Series[str]"
+) -> InForce:
+    """Where no opening policy gives a rate of time value, or a stated risk adjustment's cost, the closing ones do."""
+    given, policies = register.given, closed.policies
+    launched = [
+        name
+        for name in classes.unique()
+        if (given.terms.classes[name].time_value or given.office.products[name].with_profits)
+        and name not in set(opened.policies["class"][~is_unsold(opened.policies)].unique())
+    ]
+    lacks_cost = given.terms.risk_adjustment is not None and is_unsold(opened.policies).all()
+    if not (launched or lacks_cost):
+        return opening
+    is_outside = Register(given).stated_codes(policies, given.members.closing) == OUTSIDE
+    later = value_in_force(closed, Parts.of(["All"], np.where(is_outside | is_unsold(policies), NO_GROUP, 0)))
+
+    def with_launched(rates: Mapping[str, float], closing: Mapping[str, float]) -> dict[str, float]:
+        return {**rates, **{name: closing[name] for name in launched if name in closing}}
+
+    was, now = opening.guarantees, later.guarantees
+    guarantees = GuaranteeCosts(with_launched(was.rates, now.rates), with_launched(was.ceded_rates, now.ceded_rates))
+    cost = (later if lacks_cost else opening).estimates.cost_of_capital
+    return replace(opening, estimates=replace(opening.estimates, cost_of_capital=cost), guarantees=guarantees)
+
+
 def valuations(given: OfficeInput, rolled: RollForward) -> Valuations:
     movements, register, per_year = rolled.movements, Register(given), given.office.steps_a_year
     opened, closed = Footing.of(given, opening=True), Footing.of(given)
@@ -82,7 +109,8 @@ def valuations(given: OfficeInput, rolled: RollForward) -> Valuations:
     written = Written.of(movements, per_year)
     stated = membership.stated_for_new(register, movements, written, codes)
     new_policies = opened.with_others(written.policies)
-    tested = NewValuation.of(opened, new_policies, stated != OUTSIDE, opening.estimates.cost_of_capital, opening)
+    priced = _for_new_contracts(register, opening, opened, closed, written.policies["class"][stated != OUTSIDE])
+    tested = NewValuation.of(opened, new_policies, stated != OUTSIDE, priced.estimates.cost_of_capital, priced)
     kinds = profitability(tested.fulfilment, tested.risk_adjustment, given.terms.safe_multiple)
     new_codes = register.with_new(stated, written.policies, opened.time, kinds)
     new_parts = Parts.of(register.names, new_codes, entry_steps(written.policies, per_year))
@@ -91,6 +119,7 @@ def valuations(given: OfficeInput, rolled: RollForward) -> Valuations:
     new = tested.balances(new_parts, projected)
 
     members = membership.members(register, movements, written, codes, new_codes)
+    joined_late = membership.new_in_old_groups(register, opened.policies, codes, new_codes)
     financial = (
         _after_markets(register, rolled, opened, closed, opened.year_end, old_parts, opening.estimates),
         _after_markets(register, rolled, opened, closed, new_policies, new_parts, new),
@@ -119,7 +148,7 @@ def valuations(given: OfficeInput, rolled: RollForward) -> Valuations:
         shared=shared_books(given, movements.closing.books.analysis, weights),
         return_on_units=assets.return_on_units(rolled, members),
         new_contracts=listing,
-        warnings=[*opening.guarantees.warnings, *_unpriced(written)],
+        warnings=[*opening.guarantees.warnings, *_unpriced(written), *joined_late],
     )
 
 
@@ -200,6 +229,9 @@ class Experienced:
         found, register = self.found, self._register
         curve, closing_curve = (standings.curve_of(register, each, key) for each in (found.opened, found.closed))
         new = found.new.estimates(key, curve, register.default_probability(key))
+        if key.treaty and new:
+            # The treaty stands from the year's start, even if the group's first contract is not ceded (B119C).
+            new = [Estimate(self.year - 1), *new]
         opening: Standing | None
         if key in self.opening:
             group, opening = self.opening[key].group, self.opening[key].standing

@@ -76,12 +76,16 @@ class Footing:
         def raised(premium: float) -> Scale:
             return Scale(f"{self.spot} + {premium:.2%}", self.spot.rates + premium) if premium else self.spot
 
-        premiums = {each.illiquidity_premium for each in self.given.terms.classes.values()}
+        premiums = set(map(self._premium, self.given.terms.classes))
         return {premium: Curve(raised(premium), self.time) for premium in premiums}
+
+    def _premium(self, name: str) -> float:
+        terms = self.given.terms.classes[name]
+        return terms.opening_illiquidity_premium if self.is_opening else terms.illiquidity_premium
 
     def curve(self, name: str) -> Curve:
         """Of a class."""
-        return self._curves[self.given.terms.classes[name].illiquidity_premium]
+        return self._curves[self._premium(name)]
 
     @cached_property
     def assumptions(self) -> Assumptions:

@@ -88,6 +88,18 @@ def stated_for_new(register: Register, movements: Movements, written: Written, o
     return np.append(register.stated_codes(new, stated), opening[written.opening_rows])
 
 
+def new_in_old_groups(register: Register, before: pd.DataFrame, opening: Codes, new: Codes) -> list[str]:
+    """Warnings, for groups whose contracts were certainly issued more than a year apart."""
+    old = opening[(before["duration"] > 1).to_numpy()]
+    return [
+        f'New contracts were put in the group "{register.names[code]}", whose others began over a year earlier. The '
+        "standard does not allow that (22), unless the EU's exemption applies. They take its locked-in rates, and "
+        "its CSM absorbs any loss on them."
+        for code in np.intersect1d(old, new)
+        if code != OUTSIDE
+    ]
+
+
 def members(register: Register, movements: Movements, written: Written, opening: Codes, new: Codes) -> Members:
     """A policy that is revived, or is in neither list of last year's, joins the group that its age suggests."""
     after, later, year = movements.after, _same_contract(movements), register.given.year

@@ -62,10 +62,12 @@ def _at_outset(policies: pd.DataFrame, per_year: int) -> pd.DataFrame:
     duration = policies["duration"]
     rises = (duration >= 1) & (policies["type"] == PolicyType.ANNUITY)
     lives = policies["lives"].astype(object).mask(policies["lives"].isin(WIDOWED), str(Lives.LAST_SURVIVOR))
+    has_fallen = (policies["lives"] == Lives.SECOND_ALONE) & (duration >= policies["guarantee"])
+    left = policies["reversion"].where(has_fallen & (policies["reversion"] > 0), 1.0)
     stopped = {"premiums_paid": 0.0} if "premiums_paid" in policies else {}
     return policies.assign(
         duration=(duration - 1).clip(1 / MONTHLY - 1, 0) if per_year == MONTHLY else 0.0,
-        sum_assured=policies["sum_assured"] / (1 + policies["escalation"].where(rises, 0.0)),
+        sum_assured=policies["sum_assured"] / (1 + policies["escalation"].where(rises, 0.0)) / left,
         lives=lives.astype("category"),
         asset_share=np.nan,
         **dict.fromkeys(("bonus", "unit_value", "capital_value", "guaranteed_value"), 0.0),

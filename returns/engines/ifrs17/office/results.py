@@ -34,6 +34,8 @@ class FundBalance:
     """The present value of those to come on insurance contracts, after tax relief. It is in no liability."""
     tax_on_treaties: float = 0.0
     """What the treaties would be worth more, if they were discounted after tax as the other methods have them."""
+    on_groups_curves: float = 0.0
+    """What `pv` has more because a policy that has changed class keeps its group's illiquidity premium."""
 
     @property
     def surplus(self) -> float:

@@ -44,7 +44,9 @@ _CLAIMS = (Item.DEATHS, Item.MATURITIES, Item.SURRENDERS, Item.ANNUITIES)
 _RECEIVED = (*_PREMIUMS, Item.RECOVERIES, *COMMISSION_RECEIVED)
 COSTS = (*_ACQUISITION, *_RUNNING)
 NO_POLICIES = "no policy to share it"
-_COLUMNS = ["item", "fund", "class", "group", "treaty", "amount", "investment", "basis", "origin"]
+_MOST_MATURITIES = 1.25
+"""As a multiple of what the exits show. Where those are as expected, a final bonus may differ by so much."""
+_COLUMNS = ["item", "fund", "class", "group", "treaty", "amount", "investment", "basis", "weight", "origin"]
 
 
 def _shares(item: Item, amount: float, weights: pd.DataFrame) -> pd.DataFrame | None:
@@ -64,7 +66,7 @@ def shared_books(given: OfficeInput, analysis: pd.DataFrame, weights: pd.DataFra
     for record in analysis[analysis["item"].isin(BASES) & (analysis["amount"] != 0)].to_dict("records"):
         item, amount, name = Item(record["item"]), record["amount"], record["class"]
         about = {"item": str(item), "fund": record["fund"], "origin": record["origin"]}
-        outside = about | {"class": name, "group": UNATTRIBUTABLE, "treaty": "", "investment": 0.0}
+        outside = about | {"class": name, "group": UNATTRIBUTABLE, "treaty": "", "investment": 0.0, "weight": 0.0}
         if item is Item.ACQUISITION_EXPENSES and (left_out := amount * (1 - given.terms.attributable_acquisition)):
             parts.append(pd.DataFrame([outside | {"amount": left_out, "basis": "not attributable"}]))
             amount -= left_out
@@ -75,6 +77,23 @@ def shared_books(given: OfficeInput, analysis: pd.DataFrame, weights: pd.DataFra
             parts.append(pd.DataFrame([outside | {"amount": amount, "basis": NO_POLICIES}]))
     empty = pd.DataFrame(columns=_COLUMNS).astype({"amount": float, "investment": float})
     return pd.concat([each[_COLUMNS] for each in parts], ignore_index=True) if parts else empty
+
+
+def claims_without_exits(shared: pd.DataFrame) -> Iterator[str]:
+    """Warnings. A maturity beyond what was expected comes off the CSM, so it matters which group has it."""
+    claims = shared[shared["item"].isin((Item.DEATHS, Item.MATURITIES, Item.SURRENDERS)) & (shared["weight"] > 0)]
+    for (item, origin), own in claims.groupby(["item", "origin"], sort=False):
+        if (own["basis"] == Basis.POLICIES).any():
+            words = f"no exit shows these {item}, so they were shared among the groups by number of policies"
+        elif item == Item.MATURITIES and own["amount"].sum() > _MOST_MATURITIES * own["weight"].sum():
+            words = "these maturities are far more than the exits show, and were all charged to those exits' groups"
+        else:
+            continue
+        vesting = (
+            " Money that only passes to an annuity at vesting must not be booked as a maturity and a single premium, "
+            "unless the exit shows it as paid: it would be a loss in one group and a CSM in another."
+        )
+        yield f"{origin}: {words}. Give what each exit was paid.{vesting if item == Item.MATURITIES else ''}"
 
 
 def received(shared: pd.DataFrame) -> "pd.Series[float]":

@@ -54,7 +54,7 @@ def _cost_of_capital(footing: Footing, at_unit_cost: RiskAdjustment) -> float:
     terms = footing.given.terms
     stated = terms.opening_risk_adjustment if footing.is_opening else terms.risk_adjustment
     if stated is None or (not len(footing.policies) and not stated):
-        return terms.cost_of_capital
+        return terms.opening_cost_of_capital if footing.is_opening else terms.cost_of_capital
     if stated and at_unit_cost.total <= 0:
         raise InputError("The policies have no life risk by which to share the risk adjustment stated. Remove it.")
     return stated / at_unit_cost.total if stated else 0.0

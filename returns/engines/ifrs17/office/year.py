@@ -16,7 +16,7 @@ from returns.engines.ifrs17.office.grouping import NO_GROUP, Register
 from returns.engines.ifrs17.office.membership import refuse_investments_without_units
 from returns.engines.ifrs17.office.projected import Codes, Parts
 from returns.engines.ifrs17.office.results import Carried, FundBalance, FundResult, OfficeYear
-from returns.engines.ifrs17.office.sharing import NO_POLICIES, ledger_checks
+from returns.engines.ifrs17.office.sharing import NO_POLICIES, claims_without_exits, ledger_checks
 from returns.engines.ifrs17.office.valuation import value_in_force
 from returns.engines.statutory.annual_return import AnnualReturn
 from returns.errors import InputError, Problem
@@ -54,11 +54,11 @@ def _lacking(given: OfficeInput, annual: AnnualReturn) -> Iterator[str]:
 
 
 def _at(
-    register: Register, books: Books | None, policies: pd.DataFrame, codes: Codes, estimates: Estimates,
+    register: Register, books: Books | None, footing: Footing, codes: Codes, estimates: Estimates,
     groups: Mapping[Key, Carried],
 ) -> Position:  # fmt: skip
-    units = entity.investment_contracts(policies, codes)
-    funds = entity.balances(register, books, estimates, groups, units)
+    units = entity.investment_contracts(footing.policies, codes)
+    funds = entity.balances(register, footing, books, estimates, groups, units)
     return Position(funds, units, entity.moved_between_funds(register, estimates, groups))
 
 
@@ -75,7 +75,7 @@ def _position(given: OfficeInput, lacking: list[str]) -> OfficeYear:
     valued = value_in_force(footing, Parts.of(register.names, codes))
     groups = standings.first_standings(register, footing, valued.estimates)
     standings.refuse_groups_without_policies(given.terms, groups, "valuation")
-    closing = _at(register, office.books, policies, codes, valued.estimates, groups)
+    closing = _at(register, office.books, footing, codes, valued.estimates, groups)
     warnings = [*valued.guarantees.warnings, *_deficits(given, closing.funds), *_idle_rows(given, groups)]
     if stated:
         warnings.append(
@@ -110,8 +110,8 @@ def _year(given: OfficeInput, annual: AnnualReturn) -> OfficeYear:
     closed = found.closing.estimates
     carried = {key: standings.carried(register, closed, key, m.group, m.carried) for key, m in measured.items()}
     begun = np.where(is_unsold(found.opened.policies), NO_GROUP, members.opening)
-    opening = _at(register, office.opening_books, found.opened.policies, begun, found.opening, experienced.opening)
-    closing = _at(register, office.books, found.closed.policies, members.closing, closed, carried)
+    opening = _at(register, office.opening_books, found.opened, begun, found.opening, experienced.opening)
+    closing = _at(register, office.books, found.closed, members.closing, closed, carried)
     earnings = Earnings(experienced, measured, opening, closing)
     funds, had_assets = earnings.funds, office.opening_books is not None and office.opening_books.assets is not None
     tied = list(funds) if had_assets else list(office.funds)
@@ -147,6 +147,7 @@ def _year(given: OfficeInput, annual: AnnualReturn) -> OfficeYear:
             *found.closing.guarantees.warnings,
             *_deficits(given, closing.funds),
             *_unshared(found.shared),
+            *claims_without_exits(found.shared),
             *_idle_rows(given, measured),
         ],
     )
@@ -164,7 +165,10 @@ def _deficits(given: OfficeInput, funds: Mapping[str, FundBalance]) -> Iterator[
     for name, each in funds.items():
         if each.assets and each.surplus < 0 and given.terms.estate_shares.get(name):
             who = "Shareholders bear all of that." if has_shareholders else "The members' share is shown as negative."
-            yield f'The liabilities of the fund "{name}" exceed its assets. {who}'
+            yield (
+                f'The liabilities of the fund "{name}" exceed its assets. {who} Its with-profits groups are still '
+                "credited with a return on assets equal to their liabilities, which may overstate their CSM."
+            )
 
 
 def _unshared(shared: pd.DataFrame) -> Iterator[str]:
