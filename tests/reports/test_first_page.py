@@ -9,6 +9,7 @@ import returns
 from returns.reports.glossary import with_terms_explained
 from returns.reports.report import Column, Headline, Report, Row, Section, Table
 from returns.reports.styles import Style, excel_format
+from returns.resources import INPUTS
 
 
 def summary_of(folder):
@@ -81,3 +82,9 @@ def test_an_abbreviation_is_explained_once_a_section():
 def test_a_workbook_keeps_brackets_for_what_shows_as_negative():
     assert excel_format(Style.THOUSANDS, -400.0).startswith("[<=-0.500](#,##0);")
     assert excel_format(Style.THOUSANDS, -600.0) == excel_format(Style.THOUSANDS)
+
+
+@pytest.mark.sweep
+def test_negative_free_assets_are_not_said_to_cover_the_margin():
+    found = returns.revalue(INPUTS / "published-office", interest="0.5%")._report.findings.found[0]
+    assert "free assets are minus" in found and "nothing is left to cover" in found and "times" not in found
