@@ -19,6 +19,7 @@ from returns.engines.profit.interest import Position
 from returns.engines.profit.positions import Outlook
 from returns.engines.profit.year import ActualYear, position_alone
 from returns.engines.statutory.annual_return import AnnualReturn
+from returns.errors import Problem
 from returns.jobs.ifrs17.bridges import EMBEDDED_VALUE, caveats, with_steps
 from returns.jobs.parts.valuation import described
 from returns.loaders.ifrs17.office import ALL_SHEETS, read_ifrs17
@@ -26,19 +27,25 @@ from returns.loaders.office.load import OfficeLoader, Overrides, Purpose
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import SolvencyOptions
 from returns.model.ifrs17.terms import OfficeInput
-from returns.model.office import YearEnd
+from returns.model.office import Office, YearEnd
 from returns.projection.runner import Lines
 from returns.reports.report import Headline, Report
 
 
-def load(reader: Reader) -> OfficeInput:
-    """Raises InputError with every problem found."""
-    given = read_ifrs17(reader, OfficeLoader(reader, Purpose.PROFIT, Overrides(), rated=True), SolvencyOptions())
+def load(reader: Reader) -> tuple[Office, OfficeInput | None]:
+    """Raises InputError with every problem found. With no curve there is no fifth method."""
+    loader, lacking = OfficeLoader(reader, Purpose.PROFIT, Overrides(), rated=True), list[Problem]()
+    given = read_ifrs17(reader, loader, SolvencyOptions(), lacking)
+    if lacking:
+        remedy = "Give the setting curve on a sheet solvency, or add a sheet curve or group_rates."
+        message = f"IFRS 17 is left out, since there is no risk-free curve. {remedy}"
+        reader.findings.warnings.append(Problem(message, reader.book.name))
     reader.finish(replace(each, is_common_name=False) for each in ALL_SHEETS)
     reader.book.forget_cells()
     workers.give_back_memory()
-    assert given is not None
-    return given
+    office = given.office if given else loader.office()
+    assert office is not None
+    return office, given
 
 
 @dataclass(frozen=True)

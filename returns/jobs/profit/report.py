@@ -90,9 +90,9 @@ def _load(reader: Reader) -> tuple[AnnualReturn, "FifthMethod | None"]:
         return AnnualReturn(load_office(reader, Purpose.PROFIT)), None
     from returns.jobs.profit import ifrs17
 
-    given = ifrs17.load(reader)
-    annual = AnnualReturn(given.office)
-    return annual, ifrs17.FifthMethod(given, annual)
+    office, given = ifrs17.load(reader)
+    annual = AnnualReturn(office)
+    return annual, ifrs17.FifthMethod(given, annual) if given else None
 
 
 def _lacking(annual: AnnualReturn) -> Iterator[str]:

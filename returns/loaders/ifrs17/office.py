@@ -36,7 +36,7 @@ _NO_CURVE = (
 def load_ifrs17(reader: Reader, options: SolvencyOptions) -> OfficeInput:
     """Raises InputError with every problem found."""
     loader = OfficeLoader(reader, Purpose.SOLVENCY, Overrides(date=options.date), grouped=True)
-    loaded = read_ifrs17(reader, loader, options)
+    loaded = read_ifrs17(reader, loader, options, reader.findings.problems)
     reader.finish(replace(each, is_common_name=False) for each in ALL_SHEETS)
     reader.book.forget_cells()
     workers.give_back_memory()
@@ -46,12 +46,7 @@ def load_ifrs17(reader: Reader, options: SolvencyOptions) -> OfficeInput:
 
 def check_ifrs17(reader: Reader, loader: OfficeLoader) -> None:
     """Leaves its findings with the reader. A curve that is lacking may yet be given as an option."""
-    _read(reader, loader, SolvencyOptions(), reader.findings.warnings)
-
-
-def read_ifrs17(reader: Reader, loader: OfficeLoader, options: SolvencyOptions) -> OfficeInput | None:
-    """Make the loader with `rated=True`. Problems are left with the reader: call `reader.finish(ALL_SHEETS)` next."""
-    return _read(reader, loader, options, reader.findings.problems)
+    read_ifrs17(reader, loader, SolvencyOptions(), reader.findings.warnings)
 
 
 def _from(curve: Curve, time: int) -> Scale:
@@ -79,7 +74,10 @@ def _spot(rates: GroupRates, time: int, curves: Curves | None, *, by_option: boo
     return None if row is None else _from(row, time)
 
 
-def _read(reader: Reader, loader: OfficeLoader, options: SolvencyOptions, lacking: list[Problem]) -> OfficeInput | None:
+def read_ifrs17(
+    reader: Reader, loader: OfficeLoader, options: SolvencyOptions, lacking: list[Problem]
+) -> OfficeInput | None:
+    """`lacking` takes what is said of a missing curve or date. Other problems are left with the reader."""
     office, settings = loader.office(), read_settings(reader)
     if loader.date is None:
         if not reader.has(OFFICE):

@@ -194,3 +194,10 @@ def test_with_nothing_between_them_equity_csm_and_risk_adjustment_are_the_embedd
     assert stated["Contractual service margin"] > 0 and stated["Risk adjustment"] > 0
     total = stated["Equity"] + stated["Contractual service margin"] + stated["Risk adjustment"]
     assert total == approx(forms["EV.30.1"], abs=PENNY)
+
+
+def test_with_no_curve_in_the_workbook_profit_gives_the_other_four():
+    sheets = {name: rows for name, rows in shipped("ifrs17-office").items() if "curve" not in name}
+    result = returns.profit(sheets)
+    assert result.passed and "ifrs17" not in result["profits"]
+    assert any("IFRS 17 is left out" in each for each in result.warnings)
