@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -78,3 +79,49 @@ def test_a_format_1_run_can_be_explained_compared_and_revalued(tmp_path):
     moved = returns.diff(run, tmp_path).query("kind != 'headline'")["where"]
     assert len(moved) and moved.str.match(r"60\.|9\.4[1-4]\.").all()
     assert len(returns.revalue(run / "tables", interest="4%", mortality="AM92")["totals"]) == 1
+
+
+@pytest.mark.parametrize("name", ["templates", "treaties", "alterations", "improvements", "Solvency II", "Capitals"])
+def test_an_office_may_keep_notes_under_a_name_that_has_since_been_taken(name, tmp_path):
+    returns.init("valuation", tmp_path)
+    (tmp_path / f"{name}.csv").write_text("Date,Note\n2025-03-01,See the minutes\n", "utf-8")
+    found = returns.check(tmp_path)
+    assert list(found["severity"]) == ["warning"] and "not used" in found["message"][0]
+
+
+def test_a_misspelt_sheet_is_still_refused_where_solvency_would_read_it(tmp_path):
+    returns.init("solvency", tmp_path)
+    (tmp_path / "capital.csv").rename(tmp_path / "capitol.csv")
+    assert 'Did you mean "capital"?' in " ".join(returns.check(tmp_path).query("severity == 'error'")["message"])
+
+
+def test_the_opening_balance_sheet_keeps_its_nil_for_profit_retained(tmp_path):
+    returns.init("office", tmp_path)
+    (tmp_path / "last_return.csv").write_text("cell,value\nIII.13.1,5000\n", "utf-8")
+    cells = returns.profit(tmp_path)["forms"].set_index("cell")["value"]
+    assert (cells["BS.23.2"], cells["III.13.2"]) == (0, 5000)
+    assert cells["BS.23.1"] == cells["III.13.1"] != 0
+    assert cells["BS.29.2"] == pytest.approx(cells["BS.19.2"])
+
+
+def test_a_policy_is_explained_with_its_saved_reserve_where_that_differs(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "run", tmp_path / "run")
+    policies = pd.read_csv(run / "tables" / "policies.csv", dtype={"policy_id": str})
+    policies.loc[0, "reserve"] = 1234 * policies["count"][0]
+    policies.to_csv(run / "tables" / "policies.csv", index=False)
+    changed, *others = (
+        returns.explain(run, policy=each)["facts"].query("part == 'as saved'") for each in policies["policy_id"]
+    )
+    assert changed["value"].iloc[0] == pytest.approx(1234)
+    assert others and all(each.empty for each in others)
+
+
+def test_a_default_that_an_earlier_run_did_not_record_is_no_change(tmp_path):
+    returns.init("office", tmp_path / "input")
+    returns.project(tmp_path / "input", out=tmp_path / "now", formats="csv")
+    manifest = shutil.copytree(tmp_path / "now", tmp_path / "then") / "run.json"
+    saved = json.loads(manifest.read_text("utf-8"))
+    for experience in saved["assumptions"]["experience"].values():
+        del experience["overheads"]
+    manifest.write_text(json.dumps(saved), "utf-8")
+    assert returns.diff(tmp_path / "then", tmp_path / "now").empty

@@ -26,7 +26,7 @@ def compare_runs(before: SavedRun, after: SavedRun) -> pd.DataFrame:
         sheets = (GROUP_CASH_FLOWS, *ALL_SHEETS)
         changes += [("input", *each) for each in differences(reader_of(before), reader_of(after), sheets)]
     assumed = _changes("assumption", dict(_flattened(old["assumptions"])), dict(_flattened(new["assumptions"])))
-    changes += [change for change in assumed if not _both_unset(*change[-2:])]
+    changes += [change for change in assumed if not _both_unset(*change[-3:])]
     changes += _changes("headline", dict(_flattened(old["headlines"])), dict(_flattened(new["headlines"])))
     changes += _of_reviews(before, after) if old["command"] == new["command"] == REVIEW else _figures(before, after)
     outcomes = (
@@ -48,9 +48,10 @@ def _flattened(values: Mapping[str, object], within: str = "") -> Iterator[tuple
             yield within + name, value
 
 
-def _both_unset(old: object, new: object) -> bool:
+def _both_unset(name: str, old: object, new: object) -> bool:
     """An earlier release records nothing for a setting that it lacked, where a later one records the default."""
-    return None in (old, new) and (old or new or None) in (None, PaidUpRule.BY_VALUE)
+    default = 1.0 if name.endswith("overheads: concentration") else PaidUpRule.BY_VALUE
+    return None in (old, new) and (old or new or None) in (None, default)
 
 
 def _differ(old: object, new: object) -> bool:

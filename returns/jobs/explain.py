@@ -128,9 +128,24 @@ def explain_policy(run: SavedRun, policy_id: str) -> PolicyWorking:
         | {name: value for name, value in basis_settings(basis).items() if value},
         "value of one policy": {name: value for name, value in figures.items() if value or name == "reserve"},
     }
+    saved = _saved_reserve(run, found[0], row["count"])
+    if saved is not None and not np.isclose(saved, figures["reserve"], rtol=1e-9, atol=1e-6):
+        note = "The run holds another reserve than this release works out. The working here is this release's."
+        parts["as saved"] = {"reserve in the run": saved, "note": note}
     facts = [(part, name, value) for part, named in parts.items() for name, value in named.items()]
     steps = _linked_steps(year_end, block) if year_end.products[row["class"]].linked else _steps(policy, basis)
     return PolicyWorking(pd.DataFrame(facts, columns=["part", "name", "value"]), steps)
+
+
+def _saved_reserve(run: SavedRun, position: int, count: float) -> float | None:
+    """Of one policy, if the run lists it. An earlier release may have saved a figure that has since been corrected."""
+    if run.manifest["command"] != "prepare" or not count:
+        return None
+    try:
+        reserves = pd.read_csv(run.folder / "tables" / "policies.csv", usecols=["reserve"])["reserve"]
+        return float(reserves.iloc[position]) / count
+    except (OSError, ValueError, IndexError):
+        return None
 
 
 def _steps(policy: Policy, basis: Basis) -> pd.DataFrame:

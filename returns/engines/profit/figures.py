@@ -151,8 +151,8 @@ def _of_the_year(year: ActualYear, method: ProfitMethod, fifth: FifthColumn) -> 
     }
 
 
-def _at_a_date(position: Position, method: ProfitMethod, retained: float) -> dict[str, pd.DataFrame]:
-    equity = {"net assets": position.shareholders_fund, "brought forward": retained}
+def _at_a_date(position: Position, method: ProfitMethod, reserves: dict[str, float]) -> dict[str, pd.DataFrame]:
+    equity = {"net assets": position.shareholders_fund} | reserves
     return {
         "interest": position.classes,
         "fund_interest": position.funds,
@@ -162,11 +162,12 @@ def _at_a_date(position: Position, method: ProfitMethod, retained: float) -> dic
 
 
 def form_figures(year: ActualYear, method: ProfitMethod, fifth: FifthColumn) -> dict[str, pd.DataFrame]:
-    retained = _retained(year.opening, method)
-    this = _of_the_year(year, method, fifth) | _at_a_date(year.closing, method, retained)
+    reserves = {"brought forward": _retained(year.opening, method)}
+    this = _of_the_year(year, method, fifth) | _at_a_date(year.closing, method, reserves)
     tables = {name: table.assign(period="this") for name, table in this.items()}
     if year.opening:
-        for name, table in _at_a_date(year.opening, method, retained).items():
+        # What last year retained is already in the amount brought forward.
+        for name, table in _at_a_date(year.opening, method, reserves | {"retained since": 0.0}).items():
             tables[name] = pd.concat([tables[name], table.assign(period="last")])
     return tables | {name: year.annual.figures[name] for name in ("ledger", "long_term_ledger", "analysis", "assets")}
 

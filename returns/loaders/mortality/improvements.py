@@ -34,7 +34,7 @@ Falls = tuple[Floats, int | None]
 
 def listed_scales(reader: Reader) -> dict[str, Falls | None]:
     """By the code of each name; None for one whose faults have been reported."""
-    if not (rows := reader.read(IMPROVEMENTS)):
+    if not (reader.states(IMPROVEMENTS) and (rows := reader.read(IMPROVEMENTS))):
         return {}
     rows.spell_alike("scale")
     rows.reject_repeats("age", "scale", "year")

@@ -93,8 +93,8 @@ CONTROLS = Sheet(
 OFFICE_SHEETS = (
     OFFICE, FUNDS, PRODUCTS, LINKED_TERMS, TREATIES, BASES, OPENING_BASES, EXPERIENCE, SCALES, MORTALITY, IMPROVEMENTS,
     UNITS, POLICIES, OPENING_POLICIES, NEW_BUSINESS, EXITS, ALTERATIONS, CONTROLS, REGISTER, OPENING_REGISTER, LEDGER,
-    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS, *SOLVENCY_SHEETS,
-    *OWN_IFRS17_SHEETS, MAPPING,
+    ANALYSIS, LAST_RETURN, RULES, OPENING_EXPERIENCE, PROFIT, PROFIT_TERMS, *ESTATE_SHEETS,
+    *(replace(each, is_common_name=True) for each in SOLVENCY_SHEETS), *OWN_IFRS17_SHEETS, MAPPING,
 )  # fmt: skip
 
 _DATE_OPTION = Sheet("options", "", (replace(OFFICE["valuation_date"], name="date", required=False, synonyms=()),))
@@ -324,7 +324,7 @@ class OfficeLoader:
         reader, bases = self._reader, self._bases
         # Only the products sheet can say which basis a class takes, and which classes earn future bonus.
         needed = len(bases) > 1 or any(basis and basis.method is Method.BONUS_RESERVE for basis in bases.values())
-        needed = needed or reader.has(TREATIES) or self._whole or self._purpose is Purpose.PROJECTION
+        needed = needed or reader.states(TREATIES) or self._whole or self._purpose is Purpose.PROJECTION
         rows = reader.read(PRODUCTS, required=needed)
         if rows is not None and not len(rows):
             rows.problem(None, "", "there are no classes below the header. Add them.")
@@ -336,7 +336,7 @@ class OfficeLoader:
         opened = self._settings.get("opening_date")
         years = max(round((self._date - opened).days / 365.25 * 12), 1) / 12 if self._date and opened else 1.0
         add_linked_terms(products, rows, reader.read(LINKED_TERMS), self.tables, self.scales, years)
-        if treaties := reader.read(TREATIES):
+        if reader.states(TREATIES) and (treaties := reader.read(TREATIES)):
             add_treaties(products, treaties, bases, self.tables, self.scales)
         self._product_rows = rows
         whole_share = [name for name, fund in self._funds.items() if fund.shareholder_share == 1]
@@ -391,7 +391,8 @@ class OfficeLoader:
     def _movements(self, opening: YearEnd | None, closing: YearEnd | None, leavers: Leavers | None) -> dict[str, Any]:
         """The exits and the alterations."""
         products, start, end = self._products or {}, self._settings.get("opening_date"), self._date
-        left, altered = self._reader.read(EXITS), self._reader.read(ALTERATIONS)
+        left = self._reader.read(EXITS)
+        altered = self._reader.read(ALTERATIONS) if self._reader.states(ALTERATIONS) else None
         if closing is None:
             return {}
         before, after = opening.portfolio.frame if opening else None, closing.portfolio.frame

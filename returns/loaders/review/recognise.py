@@ -17,9 +17,11 @@ def is_for_review(source: Source, reading: ReadOptions) -> bool:
     """A PDF, a run with templates, or anything but an office that has templates as a long table or laid out."""
     if isinstance(source, str | os.PathLike) and (path := Path(source)).is_dir():
         files = [each for each in sorted(path.iterdir()) if each.is_file()]
-        if (path / "tables" / "templates.csv").is_file() or any(TEMPLATES.is_called(each.stem) for each in files):
+        if (path / "tables" / "templates.csv").is_file():
             return True
-        return not any(_is_of_an_office(each.stem) for each in files) and any(is_for_review(e, reading) for e in files)
+        if any(_is_of_an_office(each.stem) for each in files):
+            return False
+        return any(TEMPLATES.is_called(each.stem) or is_for_review(each, reading) for each in files)
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".pdf":
         return True
     try:

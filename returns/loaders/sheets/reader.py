@@ -4,7 +4,7 @@ import codecs
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
@@ -29,6 +29,8 @@ from returns.loaders.sheets.rows import Findings, RawRows, Rows
 
 Vote = TypeVar("Vote")
 _VALUES_POLLED = 2000
+_COLUMNS_OF_A_SHEET = 2
+"""Notes may share one heading with a sheet, such as "date", by chance."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class Reader:
         """How typed dates, decimal commas and other units were read."""
         self.currency = currency.POUNDS
         self.latest_year = Convention.latest_year
+        self.expected: set[str] = set()
+        """Sheets with common names that this job reads, so that a name like theirs is a misspelling after all."""
         self._used: set[str] = set()
         self._semicolon_decimal: str | None = None
         self._day_first: bool | None = None
@@ -94,6 +98,18 @@ class Reader:
 
     def has(self, sheet: Sheet) -> bool:
         return any(map(self.with_own_headings(sheet).is_called, self.book.sheets))
+
+    def states(self, sheet: Sheet) -> bool:
+        """As `has`, for a name that an older workbook may have given to notes of its own. Those are warned of."""
+        with suppress(InputError):
+            grid = self.grid(sheet)
+            if grid and find_header(grid, self.with_own_headings(sheet)).recognised < _COLUMNS_OF_A_SHEET:
+                needed = ", ".join(column.name for column in sheet.columns if column.required)
+                message = f"this sheet was not used. If it is meant to be, give it a header row with {needed}."
+                if (warning := Problem(message, grid.file, grid.sheet)) not in self.findings.warnings:
+                    self.findings.warnings.append(warning)
+                return False
+        return self.has(sheet)
 
     def read(self, sheet: Sheet, *, required: bool = False, under_any_name: bool = False) -> Rows | None:
         """The sheet's rows, or None if it is absent or unreadable."""
@@ -152,6 +168,7 @@ class Reader:
         known = list(known)
         # An office's own sheet may have a name like one of these.
         common = {name for sheet in known if sheet.is_common_name for name in (sheet.name, *sheet.companions)}
+        common -= self.expected
         absent = [sheet.name for sheet in known if not (self.has(sheet) or sheet.name in common)]
         named = [self.with_own_headings(sheet) for sheet in known]
         named += [Sheet(name, "", ()) for sheet in known for name in sheet.companions]

@@ -107,6 +107,7 @@ class _SolvencyLoader:
     ) -> None:
         """`lacking` takes what is said of a missing regime or curve."""
         self._stand_ins = stand_ins
+        reader.expected |= {sheet.name for sheet in SOLVENCY_SHEETS}
         self._reader, self._loader, self._options, self._lacking = reader, loader, options, lacking
         office = loader.office()
         self._office = None if reader.findings.problems else office

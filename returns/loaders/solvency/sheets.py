@@ -59,4 +59,6 @@ SOLVENCY = replace(
 )  # fmt: skip
 _IN_FULL = {sheet.name: sheet for sheet in (SOLVENCY, CURVE, OPENING_CURVE)}
 SOLVENCY_SHEETS = tuple(_IN_FULL.get(sheet.name, sheet) for sheet in solvency_sheets.SOLVENCY_SHEETS)
-ALL_SHEETS = tuple(_IN_FULL.get(sheet.name, sheet) for sheet in OFFICE_SHEETS)
+ALL_SHEETS = tuple(
+    replace(_IN_FULL.get(sheet.name, sheet), is_common_name=sheet.is_common_name) for sheet in OFFICE_SHEETS
+)
