@@ -367,7 +367,7 @@ def sample_office() -> Filled:
 
     def both_years(figures: dict[pd.Timestamp, Any], *names: str) -> pd.DataFrame:
         years = pd.DataFrame({"amount": pd.Series(figures[CLOSING]), "last_year": pd.Series(figures[OPENING])})
-        return years.rename_axis(names).reset_index()
+        return years.fillna({"amount": 0.0}).rename_axis(names).reset_index()
 
     last = entered[OPENING] | {
         "ledger": both_years({CLOSING: ledgers[OPENING], OPENING: ledgers[OPENING]}, "fund", "account").drop(

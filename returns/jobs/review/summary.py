@@ -116,7 +116,7 @@ def _moves(reviews: Sequence[Reviewed]) -> Iterator[str]:
             continue
         text = f"The cover of {now.given.insurer} went from {per_cent(old.scr_ratio)} at {own[-2].given.date} to "
         growth = new.scr / old.scr - 1
-        why = f", as its SCR {'rose' if growth > 0 else 'fell'} by {abs(growth):.1%}"
+        why = f". Its SCR {'rose' if growth > 0 else 'fell'} by {abs(growth):.1%}"
         comparable = growth and own[-2].currency == now.currency
         moves.append(
             (abs(new.scr_ratio - old.scr_ratio), f"{text}{per_cent(new.scr_ratio)}{why if comparable else ''}.")
