@@ -15,7 +15,7 @@ from returns.reports.tables import ADDITIVE, calculated, plain, summed
 
 Records = list[dict[str, Any]]
 Figures = Mapping[str, Records]
-_OPPOSITES = {"Rise in": "Fall in", "Fall in": "Rise in", "Less rise in": "Fall in"}
+_OPPOSITES = {"Rise in": "Fall in", "Fall in": "Rise in", "Less rise in": "Less change in"}
 
 
 class Part(NamedTuple):
