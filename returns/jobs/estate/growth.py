@@ -40,7 +40,7 @@ def _figures(name: str, form: ClosedForm, office: ModelOffice | None = None) -> 
 
 def _table(name: str, title: str, cases: pd.DataFrame, columns: Mapping[str, Column], notes: list[str]) -> Table:
     shown = cases.assign(
-        estate_needed=worded(cases["estate_needed"], "None is enough"),
+        estate_needed=worded(cases["estate_needed"], "Unlimited"),
         closed_form_years=worded(cases["closed_form_years"], "Never"),
     )
     return frame_table(
