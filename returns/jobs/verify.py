@@ -21,7 +21,7 @@ from returns.loaders.office.load import Overrides
 from returns.loaders.published.bases import BasisOptions
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import SolvencyOptions
-from returns.reports.report import Column, Headline, Report, Section
+from returns.reports.report import Chart, ChartKind, Column, Findings, Headline, Report, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
 from returns.resources import INPUTS
@@ -33,6 +33,14 @@ _COMMANDS: dict[str, Callable[[Reader], Report]] = {
     "estate": lambda reader: estate_report(reader, EstateOptions(scenarios=0)),
     "mix": mix_report,
     "ifrs17": lambda reader: ifrs17_report(reader, SolvencyOptions()),
+}
+_SOURCES = {
+    "notes": "Policy values notes",
+    "macdonald": "Macdonald",
+    "obrien": "O'Brien",
+    "bunch": "Bunch",
+    "chadburn": "Chadburn",
+    "ifrs17": "IFRS 17 examples",
 }
 _COLUMNS = {
     "published": Column("Published", Style.FACTOR),
@@ -91,4 +99,14 @@ def verify_report() -> Report:
         tables={"verify": figures[["id", "published", "computed", "tolerance", "difference", "relative_difference"]]},
         checks=checks,
         inputs=inputs,
+        findings=_findings(figures),
     )
+
+
+def _findings(figures: pd.DataFrame) -> Findings:
+    met = figures["result"] == "Met"
+    found = [f"Of {len(figures)} printed figures, recomputed from ordinary inputs, {met.sum()} are within tolerance."]
+    counts = met.groupby(figures["id"].str.partition(".")[0].map(_SOURCES), sort=False).agg(["size", "sum"])
+    series = {"Printed": counts["size"].tolist(), "Within tolerance": counts["sum"].tolist()}
+    chart = Chart("Figures by source", ChartKind.BARS, "", "Figures", counts.index.tolist(), series)
+    return Findings([*found, "The notes under the table say which of them prove little."], chart=chart)
