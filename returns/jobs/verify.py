@@ -5,6 +5,7 @@ inputs/published-figures.csv gives each figure, its tolerance, and where in a co
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import pandas as pd
@@ -21,7 +22,7 @@ from returns.loaders.office.load import Overrides
 from returns.loaders.published.bases import BasisOptions
 from returns.loaders.sheets.reader import Reader
 from returns.loaders.solvency.load import SolvencyOptions
-from returns.reports.report import Chart, ChartKind, Column, Findings, Headline, Report, Section
+from returns.reports.report import Chart, ChartKind, Column, Findings, Headline, Report, Row, Section
 from returns.reports.styles import Style
 from returns.reports.tables import frame_table
 from returns.resources import INPUTS
@@ -85,6 +86,7 @@ def verify_report() -> Report:
     ]
     figures["result"] = ["Met" if check.passed else "NOT MET" for check in checks]
     table = frame_table("Figures", "Published and computed figures", figures, ("id", "Figure"), _COLUMNS, notes=_NOTES)
+    table = replace(table, rows=[_no_finer_than(*each) for each in zip(table.rows, figures["tolerance"], strict=True)])
     met = sum(check.passed for check in checks)
     return Report(
         command="verify",
@@ -101,6 +103,15 @@ def verify_report() -> Report:
         inputs=inputs,
         findings=_findings(figures),
     )
+
+
+def _no_finer_than(row: Row, tolerance: float) -> Row:
+    """Six places suit a factor, but not an amount."""
+    cells = [
+        replace(cell, style=Style.TWO_PLACES) if column.style is Style.FACTOR and tolerance >= 0.1 else cell
+        for cell, column in zip(row.cells, _COLUMNS.values(), strict=True)
+    ]
+    return replace(row, cells=cells)
 
 
 def _findings(figures: pd.DataFrame) -> Findings:
