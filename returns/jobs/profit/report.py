@@ -81,7 +81,7 @@ def profit_report(reader: Reader, method: str | None = None, policy_id: str | No
     if (new := office.new_business) and policy_id is None:
         report = with_profile(report, "new_business_profile", "new business", outlook.profile(new), ifrs17(new))
     report = fifth.with_settings(report) if fifth else report
-    assumptions = Section("The assumptions", [_settings_table(office), shared.experience_table(office)])
+    assumptions = Section("The assumptions", [shared.experience_table(office), _settings_table(office)])
     return replace(report, sections=[*report.sections, assumptions])
 
 
